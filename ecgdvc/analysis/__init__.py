@@ -1,0 +1,1 @@
+"""One recording, from samples to labelled beats and their summary."""

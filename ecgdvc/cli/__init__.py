@@ -1,0 +1,1 @@
+"""The `ecgdvc` command, one file per subcommand."""

@@ -1,0 +1,1 @@
+"""Databases, splits, beat tables and the simulated cohort."""

@@ -1,0 +1,1 @@
+"""Recordings and annotations in and out, one file per format."""

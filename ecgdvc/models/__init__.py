@@ -1,0 +1,1 @@
+"""One file per beat classifier, and their registry."""

@@ -1,0 +1,1 @@
+"""Lightning modules, trainer set-up and training data."""

@@ -1,0 +1,22 @@
+"""Where training runs."""
+
+from typing import Literal
+
+import torch
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.models.base import TrainingSettings
+
+
+def resolve_device(training: TrainingSettings) -> Literal["cpu", "cuda"]:
+    """The kind of device that `training.accelerator` means on this machine."""
+    if training.accelerator == "cpu":
+        return "cpu"
+    gpus = torch.cuda.device_count() if torch.cuda.is_available() else 0
+    if gpus == 0 and training.accelerator == "auto":
+        return "cpu"
+    if gpus == 0:
+        raise EcgdvcError("training.accelerator is cuda, but no CUDA device was found; use auto or cpu")
+    if gpus < training.devices:
+        raise EcgdvcError(f"training.devices is {training.devices}, but CUDA has only {gpus}")
+    return "cuda"
