@@ -41,7 +41,9 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"ecgdvc {version('ecgdvc')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose, formatter_class=layout)
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, formatter_class=layout
+        )
         if name in argv[:1]:
             module = import_module(f"ecgdvc.cli.{name}")
             module.add_arguments(command)

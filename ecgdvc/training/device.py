@@ -16,7 +16,9 @@ def resolve_device(training: TrainingSettings) -> Literal["cpu", "cuda"]:
     if gpus == 0 and training.accelerator == "auto":
         return "cpu"
     if gpus == 0:
-        raise EcgdvcError("training.accelerator is cuda, but no CUDA device was found; use auto or cpu")
+        raise EcgdvcError(
+            "training.accelerator is cuda, but no CUDA device was found; use auto or cpu"
+        )
     if gpus < training.devices:
         raise EcgdvcError(f"training.devices is {training.devices}, but CUDA has only {gpus}")
     return "cuda"

@@ -1,0 +1,142 @@
+"""What `context` sees of each beat: its shape, its patient's usual shapes, and its timing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter, percentile_filter
+
+from ecgdvc.signal.resample import FS_HZ
+
+BEFORE, WIDTH = 52, 96  # samples: 406 ms before the mark, 344 ms after it
+QRS = slice(BEFORE - 10, BEFORE + 12)
+GROUP = 64  # consecutive beats that share templates
+REACH = 128  # beats on either side of a group that can affect its description
+RHYTHM_FEATURES = 17
+_TEMPLATE_REACH = 96
+_TEMPLATE_BEATS = 47
+_LARGEST = 8.0  # in QRS heights
+
+
+@dataclass(frozen=True, eq=False)
+class BeatContext:
+    """The network's inputs, in units of each lead's usual QRS height, turned upright."""
+
+    shapes: NDArray[np.float32]  # (beats, leads, WIDTH)
+    templates: NDArray[np.float32]  # (groups, leads, 2, WIDTH): of late beats, and of all beats
+    rhythm: NDArray[np.float32]  # (beats, RHYTHM_FEATURES)
+
+    def inputs(self, start: int, stop: int) -> dict[str, NDArray[np.float32]]:
+        """Beats from `start` up to `stop`, by the names that the network gives its inputs."""
+        groups = np.arange(start, min(stop, len(self.shapes))) // GROUP
+        return {
+            "shapes": self.shapes[start:stop],
+            "templates": self.templates[groups],
+            "rhythm": self.rhythm[start:stop],
+        }
+
+
+def cut_windows(
+    signal: NDArray[np.float32],
+    positions: NDArray[np.float64],
+    before: int = BEFORE,
+    width: int = WIDTH,
+) -> NDArray[np.float32]:
+    """Windows shaped (beats, leads, width) at fractional positions, by cubic interpolation."""
+    padded = np.pad(signal, ((0, 0), (before + 1, width + 3)))
+    whole = np.clip(np.floor(positions), 0, signal.shape[1]).astype(np.intp)
+    f = np.clip(positions - whole, 0, 1).astype(np.float32)[:, None, None]
+    rows = sliding_window_view(padded, width + 3, axis=1).transpose(1, 0, 2)[whole]
+    taps = (
+        f * (f * (2 - f) - 1) / 2,
+        (f * f * (3 * f - 5) + 2) / 2,
+        f * (f * (4 - 3 * f) + 1) / 2,
+        f * f * (f - 1) / 2,
+    )
+    windows = np.zeros((len(whole), len(signal), width), np.float32)
+    for lag, tap in enumerate(taps):
+        windows += tap * rows[:, :, lag : lag + width]
+    return windows
+
+
+def intervals_s(positions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The RR interval before each beat, NaN for the first."""
+    return np.diff(positions, prepend=np.nan) / FS_HZ
+
+
+def describe(windows: NDArray[np.float32], rr_s: NDArray[np.float64]) -> BeatContext:
+    """Put beats in context. `rr_s` is the interval before each, and NaN where it is unknown."""
+    log_rr = _complete_log_rr(rr_s)
+    lateness = log_rr - np.convolve(np.pad(log_rr, 4, "symmetric"), np.full(9, 1 / 9), "valid")
+    heights = np.abs(windows[:, :, QRS]).max(axis=2)
+    shapes = np.empty_like(windows)
+    templates = []
+    for start in range(0, len(windows), GROUP):
+        near = np.arange(
+            max(start - _TEMPLATE_REACH, 0), min(start + GROUP + _TEMPLATE_REACH, len(windows))
+        )
+        # A beat that follows a long interval is seldom ectopic, even where most beats are.
+        count = min(max(len(near) // 3, 5), len(near), _TEMPLATE_BEATS)
+        late = near[np.argsort(-lateness[near[:-1] if count < len(near) else near], kind="stable")]
+        late = late[:count]
+        # Golden-ratio steps cannot lock on to bigeminy or trigeminy, as even steps would.
+        spread = near[np.argsort(np.arange(len(near)) * 0.618034 % 1)[:_TEMPLATE_BEATS]]
+        pair = np.stack([_median(windows[late]), _median(windows[spread])], axis=1)
+        height = _median(heights[late])
+        upright = np.where((pair[:, 0, QRS].astype(np.float64) ** 3).sum(axis=1) < 0, -1, 1)
+        gain = (upright / np.where(height > 0, height, np.inf)).astype(np.float32)[:, None]
+        np.multiply(windows[start : start + GROUP], gain, out=shapes[start : start + GROUP])
+        templates.append(pair * gain[:, None])
+    return BeatContext(
+        np.clip(shapes, -_LARGEST, _LARGEST, out=shapes),
+        np.clip(templates, -_LARGEST, _LARGEST),
+        _rhythm(log_rr),
+    )
+
+
+def _median(rows: NDArray[np.float32]) -> NDArray[np.float32]:
+    """`np.median` over the first axis; numpy's vectorised sort is several times quicker."""
+    ordered = np.ascontiguousarray(rows.reshape(len(rows), -1).T)
+    ordered.sort(axis=1)
+    middle = (ordered[:, len(rows) // 2] + ordered[:, (len(rows) - 1) // 2]) / 2
+    return middle.reshape(rows.shape[1:])
+
+
+def _complete_log_rr(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """An unknown interval takes its neighbours' median, so it is neither early nor late."""
+    known = np.log(np.clip(rr_s, 0.15, 4.0))
+    log_rr = known.copy()
+    for beat in np.flatnonzero(np.isnan(known)):
+        near = known[max(beat - 8, 0) : beat + 9]
+        near = near[~np.isnan(near)]
+        log_rr[beat] = np.median(near) if len(near) else np.log(0.8)
+    return log_rr
+
+
+def _rhythm(log_rr: NDArray[np.float64]) -> NDArray[np.float32]:
+    pad = REACH - 8
+    padded = np.pad(log_rr, pad, "symmetric")
+    core = slice(pad, -pad)
+    near, wide, far = (median_filter(padded, size)[core] for size in (9, 65, 2 * pad - 1))
+    slow = percentile_filter(padded, 85, 33)[core]
+    steps = np.abs(np.diff(padded, prepend=padded[0]))
+    unrest = median_filter(steps, 17)[core] + 0.01
+    calmest = percentile_filter(steps, 25, 65)[core] + 0.01
+    before, after = log_rr, np.append(log_rr[1:], near[-1])
+    ratios = [
+        *(before - level for level in (near, wide, far, slow, padded[pad - 1 : -pad - 1])),
+        *(after - level for level in (near, wide, slow, before)),
+        np.logaddexp(before, after) - np.log(2) - near,
+        near - far,
+    ]
+    columns = [
+        *np.arcsinh(10 * np.array(ratios)),
+        np.arcsinh((before - near) / unrest / 2),
+        np.arcsinh((before - wide) / calmest / 2),
+        np.log(unrest) + 3,
+        np.log(calmest) + 3.5,
+        2 * before + 0.5,
+        2 * after + 0.5,
+    ]
+    return np.stack(columns, axis=1).astype(np.float32)

@@ -1,0 +1,96 @@
+"""The signal that our own networks see: 128 Hz, low-passed, with its baseline removed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
+
+from ecgdvc.io.recording import SampleSource
+from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, frame_starts, input_span, resample
+
+CUTOFF_HZ = 36.0
+_MARGIN_FRAMES = 3  # the two medians reach 0.4 s
+_BASELINE_STEP = 4  # medians at 32 Hz cost a quarter, and the baseline is far slower than that
+_BASELINE_MEDIANS = (7, 19)  # 219 and 594 ms
+
+
+@dataclass(frozen=True, eq=False)
+class Conditioned:
+    """Whole frames of a recording. Both arrays have a row per lead."""
+
+    signal: NDArray[np.float32]
+    missing: NDArray[np.bool_]  # frames that are mostly NaN; their signal is zero
+    flat: NDArray[np.bool_]  # frames in which the input never changes
+    first_frame: int
+
+
+def condition(
+    source: SampleSource, fs_hz: float, first: int = 0, stop: int | None = None
+) -> Conditioned:
+    """Those of the frames from `first` up to `stop` that exist, whatever else is asked for."""
+    total = frame_count(source.shape[0], fs_hz)
+    first, stop = max(first, 0), total if stop is None else min(stop, total)
+    wide = (first - _MARGIN_FRAMES, stop + _MARGIN_FRAMES)
+    start, end = input_span(*wide, fs_hz)
+    leads = np.array(source[max(start, 0) : min(end, source.shape[0])].T, np.float32, order="C")
+    edges = frame_starts(np.arange(first, stop + 1), fs_hz)[0] - max(start, 0)
+    edges = np.minimum(edges, leads.shape[1])
+
+    missing = np.zeros((len(leads), stop - first), bool)
+    finite = np.isfinite(leads)
+    for lead in np.flatnonzero(~finite.all(axis=1)):
+        absent_so_far = np.concatenate([[0], np.cumsum(~finite[lead])])
+        missing[lead] = np.diff(absent_so_far[edges]) > np.diff(edges) / 2
+        leads[lead] = fill_gaps(leads[lead])
+    flat = _flat_frames(leads, edges)
+
+    leads = _extend(leads, max(-start, 0), max(end - source.shape[0], 0), fs_hz)
+    signal = remove_baseline(resample(leads, fs_hz, *wide, CUTOFF_HZ))
+    frames = signal.reshape(len(leads), -1, FRAME)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES].copy()
+    frames[missing | flat] = 0
+    return Conditioned(frames.reshape(len(leads), -1), missing, flat, first)
+
+
+def remove_baseline(signal: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Subtract de Chazal's two running medians from rows at `FS_HZ`."""
+    step = _BASELINE_STEP
+    coarse = signal.reshape(len(signal), -1, step) @ np.full(step, 1 / step, np.float32)
+    for size in _BASELINE_MEDIANS:
+        coarse = np.stack([median_filter(lead, size, mode="nearest") for lead in coarse])
+    rise = np.diff(coarse, axis=1, prepend=coarse[:, :1], append=coarse[:, -1:])
+    level = np.empty_like(signal)
+    for phase in range(step):
+        lag = (phase - (step - 1) / 2) / step
+        slope = rise[:, :-1] if lag < 0 else rise[:, 1:]
+        level[:, phase::step] = coarse + lag * slope
+    return np.subtract(signal, level, out=level)
+
+
+def fill_gaps(lead: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Give each NaN the nearest real value, so that filters do not spread it."""
+    known = np.flatnonzero(np.isfinite(lead))
+    if len(known) == 0:
+        return np.zeros_like(lead)
+    nearest = np.interp(np.arange(len(lead)), known, np.arange(len(known))) + 0.5
+    return lead[known[nearest.astype(np.intp)]]
+
+
+def to_conditioned(samples: NDArray[np.int64], fs_hz: float) -> NDArray[np.float64]:
+    """Sample numbers at `fs_hz` as fractional positions in the conditioned signal."""
+    return samples * (FS_HZ / fs_hz)
+
+
+def _flat_frames(leads: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.bool_]:
+    starts = np.minimum(edges[:-1], leads.shape[1] - 1)
+    changed = np.zeros(leads.shape, bool)
+    np.not_equal(leads[:, 1:], leads[:, :-1], out=changed[:, 1:])
+    return ~np.logical_or.reduceat(changed[:, : edges[-1] + 1], starts, axis=1)
+
+
+def _extend(leads: NDArray[np.float32], before: int, after: int, fs_hz: float) -> NDArray:
+    """Pad with the local level. A mirror or the last value would hide a beat at the very edge."""
+    if before == after == 0:
+        return leads
+    span = int(0.3 * fs_hz)
+    return np.pad(leads, ((0, 0), (before, after)), "median", stat_length=span)
