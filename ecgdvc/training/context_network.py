@@ -1,0 +1,75 @@
+"""The network of `context`: each lead's shape, pooled over leads, then read along the beats."""
+
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+from ecgdvc.labels import CLASSES
+from ecgdvc.signal.beat_context import BEFORE, RHYTHM_FEATURES, WIDTH
+from ecgdvc.training.layers import Residual, compress, convolution
+from ecgdvc.training.onnx_export import export_onnx
+
+_SHAPE_FEATURES = 48
+_DILATIONS = (1, 2, 4, 8, 1)  # their sum is how many beats away the network can look
+
+
+class ContextNetwork(nn.Module):
+    temperature: Tensor
+    qrs_weights: Tensor
+
+    def __init__(self, units: int, dropout: float) -> None:
+        super().__init__()
+        self.encoder = nn.Sequential(
+            convolution(4, 16, 7, 2),
+            convolution(16, 24, 5, 2),
+            convolution(24, 32, 3, 2),
+            convolution(32, 32, 3, 2),
+        )
+        self.shape = nn.Linear(32 * WIDTH // 16, _SHAPE_FEATURES)
+        self.trust = nn.Linear(_SHAPE_FEATURES, _SHAPE_FEATURES)
+        self.timing = nn.Sequential(nn.Linear(RHYTHM_FEATURES, 32), nn.ReLU())
+        self.dropout = nn.Dropout(dropout)
+        self.merge = convolution(_SHAPE_FEATURES + 32, units, 1)
+        self.along = nn.Sequential(*(Residual(units, dilation) for dilation in _DILATIONS))
+        self.mix = nn.Sequential(nn.Linear(units + _SHAPE_FEATURES + 32, 48), nn.ReLU())
+        self.head = nn.Linear(48, len(CLASSES))
+        self.register_buffer("temperature", torch.ones(()))
+        lags = torch.arange(1, WIDTH - 1) - BEFORE
+        self.register_buffer("qrs_weights", (lags.abs() <= 10).float(), persistent=False)
+
+    def forward(self, shapes: Tensor, templates: Tensor, rhythm: Tensor) -> tuple[Tensor, Tensor]:
+        """Logits and embeddings. Inputs are those of `BeatContext`, with a window axis first."""
+        windows, beats, leads, _ = shapes.shape
+        late, usual = templates[..., 0, :], templates[..., 1, :]
+        channels = [shapes, late, 2 * self.difference(shapes, late), 2 * (usual - late)]
+        maps = compress(torch.stack(channels, dim=-2)).reshape(-1, 4, 1, WIDTH)
+        maps = self.encoder(maps.contiguous(memory_format=torch.channels_last))
+        per_lead = self.shape(maps.flatten(1)).relu().reshape(windows, beats, leads, -1)
+        shape = (per_lead * self.trust(per_lead).softmax(dim=2)).sum(dim=2)
+
+        own = torch.cat([self.dropout(shape), self.timing(rhythm)], dim=-1)
+        around = self.along(self.merge(own.transpose(1, 2).unsqueeze(2)))
+        mixed = self.mix(torch.cat([around.squeeze(2).transpose(1, 2), own], dim=-1))
+        return self.head(mixed) / self.temperature, torch.cat([shape, mixed], dim=-1)
+
+    def difference(self, shapes: Tensor, template: Tensor) -> Tensor:
+        """The beat less its template, less what a mark up to a sample off would explain."""
+        residual = shapes - template
+        slope = (template[..., 2:] - template[..., :-2]) / 2
+        weighted = slope * self.qrs_weights
+        fit = (weighted * residual[..., 1:-1]).sum(-1, keepdim=True)
+        shift = (fit / ((weighted * slope).sum(-1, keepdim=True) + 1e-3)).clamp(-1, 1)
+        return residual - nn.functional.pad(shift * slope, (1, 1))
+
+    def export(self, path: Path) -> None:
+        beats = torch.zeros(1, 3, 2, WIDTH)
+        inputs = {
+            "shapes": beats,
+            "templates": torch.stack([beats, beats], dim=-2),
+            "rhythm": torch.zeros(1, 3, RHYTHM_FEATURES),
+        }
+        by_lead, outputs = {1: "beats", 2: "leads"}, ["logits", "embeddings"]
+        free_axes = {name: {1: "beats"} for name in ["rhythm", *outputs]}
+        free_axes |= {"shapes": by_lead, "templates": by_lead}
+        export_onnx(self, inputs, free_axes, outputs, path)
