@@ -1,5 +1,6 @@
 """What `context` sees of each beat: its shape, its patient's usual shapes, and its timing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,9 @@ BEFORE, WIDTH = 52, 96  # samples: 406 ms before the mark, 344 ms after it
 QRS = slice(BEFORE - 10, BEFORE + 12)
 GROUP = 64  # consecutive beats that share templates
 REACH = 128  # beats on either side of a group that can affect its description
+NETWORK_REACH = 16  # beats on either side that the network reads
 RHYTHM_FEATURES = 17
+_BATCH = 512  # beats: few enough to stay in the processor's cache
 _TEMPLATE_REACH = 96
 _TEMPLATE_BEATS = 47
 _LARGEST = 8.0  # in QRS heights
@@ -35,6 +38,17 @@ class BeatContext:
             "templates": self.templates[groups],
             "rhythm": self.rhythm[start:stop],
         }
+
+    def batches(
+        self, start: int, stop: int
+    ) -> Iterator[tuple[dict[str, NDArray[np.float32]], slice]]:
+        """Inputs of one window each, and which of its beats are wanted and not mere context."""
+        for first in range(start, stop, _BATCH):
+            last = min(first + _BATCH, stop)
+            lead_in = min(first, NETWORK_REACH)
+            inputs = self.inputs(first - lead_in, last + NETWORK_REACH)
+            window = {name: values[None] for name, values in inputs.items()}
+            yield window, slice(lead_in, lead_in + last - first)
 
 
 def cut_windows(
@@ -68,7 +82,9 @@ def intervals_s(positions: NDArray[np.float64]) -> NDArray[np.float64]:
 def describe(windows: NDArray[np.float32], rr_s: NDArray[np.float64]) -> BeatContext:
     """Put beats in context. `rr_s` is the interval before each, and NaN where it is unknown."""
     log_rr = _complete_log_rr(rr_s)
-    lateness = log_rr - np.convolve(np.pad(log_rr, 4, "symmetric"), np.full(9, 1 / 9), "valid")
+    # Only half relative to the local rate, or the slower beats of a fast run would count as late.
+    local = np.convolve(np.pad(log_rr, 4, "symmetric"), np.full(9, 1 / 9), "valid")
+    lateness = log_rr - local / 2
     heights = np.abs(windows[:, :, QRS]).max(axis=2)
     shapes = np.empty_like(windows)
     templates = []

@@ -6,12 +6,12 @@ import torch
 from torch import Tensor, nn
 
 from ecgdvc.labels import CLASSES
-from ecgdvc.signal.beat_context import BEFORE, RHYTHM_FEATURES, WIDTH
+from ecgdvc.signal.beat_context import BEFORE, RHYTHM_FEATURES, WIDTH, BeatContext
 from ecgdvc.training.layers import Residual, compress, convolution
 from ecgdvc.training.onnx_export import export_onnx
 
 _SHAPE_FEATURES = 48
-_DILATIONS = (1, 2, 4, 8, 1)  # their sum is how many beats away the network can look
+_DILATIONS = (1, 2, 4, 8, 1)  # their sum may not pass beat_context.NETWORK_REACH
 
 
 class ContextNetwork(nn.Module):
@@ -52,6 +52,19 @@ class ContextNetwork(nn.Module):
         around = self.along(self.merge(own.transpose(1, 2).unsqueeze(2)))
         mixed = self.mix(torch.cat([around.squeeze(2).transpose(1, 2), own], dim=-1))
         return self.head(mixed) / self.temperature, torch.cat([shape, mixed], dim=-1)
+
+    def loss(self, classes: Tensor, **inputs: Tensor) -> Tensor:
+        return nn.functional.cross_entropy(self(**inputs)[0].flatten(0, 1), classes.flatten())
+
+    @torch.no_grad()
+    def logits_of(self, context: BeatContext) -> Tensor:
+        """One record's logits, on the CPU."""
+        device = self.temperature.device
+        logits = []
+        for inputs, wanted in context.batches(0, len(context.shapes)):
+            tensors = {name: torch.from_numpy(values).to(device) for name, values in inputs.items()}
+            logits.append(self(**tensors)[0][0, wanted])
+        return torch.cat(logits).float().cpu()
 
     def difference(self, shapes: Tensor, template: Tensor) -> Tensor:
         """The beat less its template, less what a mark up to a sample off would explain."""

@@ -141,7 +141,7 @@ def _noise(source: ExcerptSource, length: int) -> NDArray[np.float32]:
 
 
 def _no_heart(source: ExcerptSource, length: int) -> NDArray[np.float32]:
-    """What an input shows with no ECG in it: noise of any colour, a tone, or rail-to-rail swings."""
+    """What an input shows with no ECG in it: noise of any colour, a tone, or saturation."""
     rng = source.rng
     kind = rng.random()
     if kind < 0.45:

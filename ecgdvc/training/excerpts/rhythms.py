@@ -100,13 +100,20 @@ def fusion(rng: Generator, count: int) -> Rhythm:
     """A ventricular focus that fires just as the sinus beat is due: the earlier, the wider."""
     rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.1), 0.02))
     fired = _chain(rng, count, log_uniform(rng, 0.05, 0.6), rng.choice([0, 0, 0.3]))
-    pure = fired & (rng.random(count) < rng.uniform(0.1, 0.6))
-    share = np.where(pure, 1, rng.uniform(0.25, 0.65, count)) * fired
+    pure = fired & (rng.random(count) < rng.uniform(0, 0.45))
+    share = np.where(pure, 1, rng.uniform(0.2, 0.7, count)) * fired
     lead_s = share * rng.uniform(0, 0.05) + pure * rng.uniform(0.01, 0.07, count)
     rhythm.rr_s += np.roll(lead_s, 1) - lead_s
     rhythm.wide_share = share
     rhythm.classes[fired] = F
     rhythm.classes[pure] = V
+    if rng.random() < 0.5:  # the same focus also fires early, often just after a fusion
+        odds = np.where(_after(fired), rng.uniform(0, 0.9), rng.uniform(0, 0.15))
+        early = ~fired & (rng.random(count) < odds)
+        coupling = rng.uniform(0.65, 0.9)
+        rhythm.rr_s[early] *= coupling
+        rhythm.rr_s[_after(early)] *= 2 - coupling
+        rhythm.make_ventricular(early)
     return rhythm
 
 
@@ -180,10 +187,10 @@ def bundle_branch_block(rng: Generator, count: int) -> Rhythm:
 
 
 RHYTHM_SHARES: dict[Callable[[Generator, int], Rhythm], float] = {
-    supraventricular: 0.22,
+    supraventricular: 0.19,
     slow_sinus_with_atrial_runs: 0.09,
-    ventricular: 0.12,
-    fusion: 0.13,
+    ventricular: 0.10,
+    fusion: 0.18,
     steady: 0.08,
     sinus_arrhythmia: 0.05,
     block: 0.09,

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.labels import N, Q, V
+from ecgdvc.signal.beat_context import cut_windows
 from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample
 from ecgdvc.training.excerpts.excerpt import Excerpt
 from ecgdvc.training.excerpts.rhythms import RHYTHM_SHARES, log_uniform
@@ -32,6 +33,7 @@ class ExcerptSource:
         self.weights = weights / weights.sum()
         self.hosts = [p for p in self.patients if len(clean_beats(p, N)) >= 20]
         self.donors = [p for p in self.patients if len(clean_beats(p, V)) >= 5]
+        self.wide_donors = [p for p in self.donors if _is_wide(p, clean_beats(p, V))]
         self.paced_donors = [p for p in self.patients if len(clean_beats(p, Q)) >= 50]
         self.generated_share = generated_share if self.hosts and self.donors else 0.0
 
@@ -68,7 +70,9 @@ class ExcerptSource:
         if rhythm.spikes and self.paced_donors and rng.random() < 0.4:
             donor = self._pick(self.paced_donors)
         else:
-            donor = self._pick(self.donors)
+            donor = self._pick(
+                self.wide_donors if rhythm.spikes and self.wide_donors else self.donors
+            )
         own = rhythm.wide_share.any() and donor in self.hosts and rng.random() < 0.5
         return render(rhythm, donor if own else self._pick(self.hosts), donor, rng)
 
@@ -93,6 +97,12 @@ class ExcerptSource:
         if rng.random() < 0.3:
             mixing = mixing[::-1]
         return replace(excerpt, signal=mixing.astype(np.float32) @ excerpt.signal)
+
+
+def _is_wide(patient: Excerpt, beats: NDArray[np.intp]) -> bool:
+    """Whether the beats stay above a third of their height for 100 ms, as paced beats do."""
+    size = np.abs(cut_windows(patient.signal, patient.positions[beats], 12, 28)).sum(axis=1)
+    return bool(np.median((size > size.max(axis=1, keepdims=True) / 3).sum(axis=1)) >= 0.1 * FS_HZ)
 
 
 def _lead_pairs(patient: Excerpt) -> list[Excerpt]:

@@ -97,7 +97,7 @@ def _fit_t_waves(complexes: NDArray[np.float32], stretch: float, rng: Generator)
 def _wide_complexes(donor: Excerpt, foreign: bool, count: int, rng: Generator) -> NDArray:
     kind = V if len(clean_beats(donor, V)) >= len(clean_beats(donor, Q)) else Q
     pieces, _ = _pieces(donor, kind, count, int(rng.integers(1, 8)), rng)
-    pieces = _warp(pieces * _ramp(-15, -9), (_LAG + rng.uniform(-2, 2)) * rng.uniform(0.88, 1.15))
+    pieces = _warp(pieces * _ramp(-15, -9), (_LAG + rng.uniform(-4, 2)) * rng.uniform(0.88, 1.15))
     if foreign:
         pieces = pieces[:, rng.permutation(2)] * rng.choice([-1, 1], (2, 1))
         pieces *= log_uniform(rng, 0.7, 2.2) / (np.abs(pieces).max() + 1e-6)

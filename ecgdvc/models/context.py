@@ -1,0 +1,131 @@
+"""Our own classifier, which sees each beat beside its patient's usual beat and rhythm.
+
+docs/classifier.md describes the method.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from pydantic import Field, PositiveInt
+from safetensors.torch import load_file, save_file
+from scipy.optimize import minimize_scalar
+from torch import Tensor
+from torch.nn.functional import cross_entropy
+
+from ecgdvc.io.recording import Recording
+from ecgdvc.labels import CLASSES
+from ecgdvc.models.base import BeatModel, Example, Features, Run
+from ecgdvc.settings import Settings
+from ecgdvc.signal.beat_context import BeatContext, cut_windows, describe, intervals_s
+from ecgdvc.signal.conditioning import condition, to_conditioned
+from ecgdvc.training.context_batches import context_batches
+from ecgdvc.training.context_network import ContextNetwork
+from ecgdvc.training.excerpts.excerpt import Excerpt
+from ecgdvc.training.excerpts.source import ExcerptSource
+from ecgdvc.training.schedule import Schedule
+
+_WEIGHTS = "network.safetensors"
+
+
+class ContextFeatures(Settings):
+    leads: Literal["all", "first"]
+
+
+class ContextTraining(Schedule):
+    window_beats: PositiveInt
+    units: PositiveInt
+    dropout: float = Field(ge=0, lt=1)
+
+
+class Context(BeatModel[ContextFeatures, ContextTraining]):
+    features_schema = ContextFeatures
+    train_schema = ContextTraining
+    network: ContextNetwork
+
+    @staticmethod
+    def extract(
+        recording: Recording, beats: NDArray[np.int64], settings: ContextFeatures
+    ) -> Features:
+        """The whole conditioned signal: training varies it before any beat is cut out."""
+        signal = condition(recording.source, recording.fs_hz).signal
+        return {
+            "signal": signal[:1] if settings.leads == "first" else signal,
+            "positions": to_conditioned(beats, recording.fs_hz),
+        }
+
+    def fit(self, train: Sequence[Example], validation: Sequence[Example], run: Run) -> None:
+        from ecgdvc.training.stepwise import fit_stepwise
+        from ecgdvc.training.trainer import seed_run
+
+        seed_run(run)
+        settings = self.train_settings
+        self.network = ContextNetwork(settings.units, settings.dropout)
+        patients = [Excerpt(**example.features, classes=example.classes) for example in train]
+        noise = [condition(record.source, record.fs_hz).signal for record in run.noise]
+        held_out = [example for example in validation if len(example.classes)]
+        contexts = [_in_context(example.features) for example in held_out]
+        classes = [torch.from_numpy(example.classes) for example in held_out]
+
+        def logits() -> Tensor:
+            return torch.cat([self.network.logits_of(context) for context in contexts])
+
+        def validate() -> dict[str, float]:
+            return _validation_scores(logits(), torch.cat(classes)) if held_out else {}
+
+        fit_stepwise(
+            self.network, partial(_batches, patients, noise, settings), validate, settings, run
+        )
+        if held_out:
+            self.network.temperature.fill_(_temperature(logits(), torch.cat(classes)))
+
+    def predict(self, features: Features) -> NDArray[np.float32]:
+        if len(features["positions"]) == 0:
+            return np.empty((0, len(CLASSES)), np.float32)
+        return self.network.logits_of(_in_context(features)).softmax(dim=1).numpy()
+
+    def save_weights(self, folder: Path) -> None:
+        weights = {name: values.contiguous() for name, values in self.network.state_dict().items()}
+        save_file(weights, folder / _WEIGHTS)
+
+    def load_weights(self, folder: Path) -> None:
+        self.network = ContextNetwork(self.train_settings.units, self.train_settings.dropout)
+        self.network.load_state_dict(load_file(folder / _WEIGHTS))
+        self.network.eval()
+
+    @property
+    def size(self) -> int:
+        return sum(weights.numel() for weights in self.network.parameters())
+
+
+def _batches(
+    patients: list[Excerpt],
+    noise: list[NDArray[np.float32]],
+    settings: ContextTraining,
+    rng: np.random.Generator,
+) -> Iterator[dict[str, NDArray]]:
+    source = ExcerptSource(patients, noise, settings.generated_share, rng)
+    return context_batches(source, settings.windows, settings.window_beats)
+
+
+def _in_context(features: Features) -> BeatContext:
+    positions = features["positions"]
+    return describe(cut_windows(features["signal"], positions), intervals_s(positions))
+
+
+def _validation_scores(logits: Tensor, classes: Tensor) -> dict[str, float]:
+    accuracy = (logits.argmax(dim=1) == classes).float().mean()
+    return {"val_loss": float(cross_entropy(logits, classes)), "val_accuracy": float(accuracy)}
+
+
+def _temperature(logits: Tensor, classes: Tensor) -> float:
+    """The divisor of the logits that makes the validation patients' labels most likely."""
+    best = minimize_scalar(lambda t: float(cross_entropy(logits / t, classes)), bounds=(0.3, 5))
+    return round(float(best.x), 3)
+
+
+MODEL = Context
