@@ -17,9 +17,8 @@ from ecgdvc.errors import EcgdvcError, unknown_choice
 from ecgdvc.labels import CLASSES
 
 # Chosen on validation patients; docs/adaptation.md says how.
-_WIDTH = 6.0
-_VARIANCE = 10.0
-_DOUBT_TEMPERATURE = 1.5
+_VARIANCE = 30.0
+_DOUBT_TEMPERATURE = 1.2
 _MOST_ANCHORS = 1000
 _MOST_CANDIDATES = 2000
 _ROWS = 8192
@@ -88,7 +87,7 @@ def _points(beats: LabelledBeats) -> NDArray[np.float32]:
     if beats.embeddings is None:
         raise EcgdvcError("these beats have no embeddings; label them with embed=True to adapt")
     points = beats.embeddings.astype(np.float32)
-    return (points - points.mean(axis=0)) / np.float32(_WIDTH)
+    return points - points.mean(axis=0)
 
 
 def _kernel(rows: NDArray[np.float32], columns: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -142,8 +142,10 @@ def _chunks(blocks: Iterable[Block], leads: int, bridge_gaps: bool) -> Iterator[
 def _classify(chunk: Chunk, embed: bool) -> tuple[NDArray[np.float32], NDArray[np.float16]]:
     windows, rr_s, wanted = chunk
     context = describe(windows, rr_s)
-    probabilities, embeddings = shipped.run_classifier(context, wanted.start, wanted.stop)
-    return probabilities, embeddings[:, : None if embed else 0].astype(np.float16)
+    probabilities, features = shipped.run_classifier(context, wanted.start, wanted.stop)
+    if not embed:
+        return probabilities, np.empty((len(features), 0), np.float16)
+    return probabilities, shipped.embeddings(features, context, wanted)
 
 
 def _spans(unreadable: NDArray[np.bool_], recording: Recording) -> NDArray[np.int64]:

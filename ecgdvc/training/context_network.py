@@ -6,12 +6,31 @@ import torch
 from torch import Tensor, nn
 
 from ecgdvc.labels import CLASSES
-from ecgdvc.signal.beat_context import BEFORE, RHYTHM_FEATURES, WIDTH, BeatContext
+from ecgdvc.signal.beat_context import BEFORE, NETWORK_REACH, RHYTHM_FEATURES, WIDTH, BeatContext
 from ecgdvc.training.layers import Residual, compress, convolution
 from ecgdvc.training.onnx_export import export_onnx
 
 _SHAPE_FEATURES = 48
-_DILATIONS = (1, 2, 4, 8, 1)  # their sum may not pass beat_context.NETWORK_REACH
+_VOTING_REACH = NETWORK_REACH - 8  # the four residual layers reach the other 8 beats
+
+
+class LikeBeats(nn.Module):
+    """Attention by distance: each beat hears from the nearby beats that resemble it."""
+
+    def __init__(self, units: int) -> None:
+        super().__init__()
+        self.key = nn.Conv2d(units, 16, 1)
+        self.merge = convolution(2 * units, units, 1)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        keys = self.key(maps).squeeze(2).transpose(1, 2)
+        index = torch.arange(keys.shape[1], device=keys.device)
+        apart = (index[:, None] - index).abs()
+        barred = (apart > _VOTING_REACH) | (apart == 0)
+        # Minus the squared distance, less the term that is constant along a row.
+        likeness = (2 * keys @ keys.transpose(1, 2) - (keys * keys).sum(-1)[:, None]) / 8
+        heard = (likeness - 1e4 * barred).softmax(-1) @ maps.squeeze(2).transpose(1, 2)
+        return maps + self.merge(torch.cat([maps, heard.transpose(1, 2).unsqueeze(2)], dim=1))
 
 
 class ContextNetwork(nn.Module):
@@ -31,7 +50,13 @@ class ContextNetwork(nn.Module):
         self.timing = nn.Sequential(nn.Linear(RHYTHM_FEATURES, 32), nn.ReLU())
         self.dropout = nn.Dropout(dropout)
         self.merge = convolution(_SHAPE_FEATURES + 32, units, 1)
-        self.along = nn.Sequential(*(Residual(units, dilation) for dilation in _DILATIONS))
+        self.along = nn.Sequential(
+            Residual(units, 1),
+            Residual(units, 2),
+            LikeBeats(units),
+            Residual(units, 4),
+            Residual(units, 1),
+        )
         self.mix = nn.Sequential(nn.Linear(units + _SHAPE_FEATURES + 32, 48), nn.ReLU())
         self.head = nn.Linear(48, len(CLASSES))
         self.register_buffer("temperature", torch.ones(()))

@@ -12,7 +12,7 @@ from ecgdvc.signal.beat_context import cut_windows
 from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample
 from ecgdvc.training.excerpts.excerpt import Excerpt
 from ecgdvc.training.excerpts.rhythms import RHYTHM_SHARES, log_uniform
-from ecgdvc.training.excerpts.synthesis import clean_beats, render
+from ecgdvc.training.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap, render
 
 CLASS_SHARES = np.array([0.40, 0.31, 0.20, 0.04, 0.05])  # of the beats drawn around
 
@@ -48,7 +48,7 @@ class ExcerptSource:
             row, kind = divmod(rng.choice(self.weights.size, p=self.weights.ravel()), 5)
             patient = self.patients[row]
             excerpt = patient.around(rng.choice(patient.beats_by_class[kind]), count, rng)
-        excerpt = self._mix_leads(self._stretch(excerpt))
+        excerpt = self._mix_leads(self._reshape_waves(self._stretch(excerpt)))
         return replace(excerpt, signal=excerpt.signal / excerpt.qrs_heights()), kind
 
     def draw_noise(self, length: int) -> NDArray[np.float32]:
@@ -87,6 +87,24 @@ class ExcerptSource:
         padded = np.pad(excerpt.signal, ((0, 0), (-start, stop - excerpt.signal.shape[1])))
         signal = resample(padded, fs_hz, 0, frames, rng.choice([24.0, 36.0, 50.0, 50.0]))
         return Excerpt(signal, excerpt.positions * FS_HZ / fs_hz, excerpt.classes)
+
+    def _reshape_waves(self, excerpt: Excerpt) -> Excerpt:
+        """Give every beat the same new P, QRS and T, so that no patient can be recognised."""
+        rng = self.rng
+        if rng.random() < 0.3:
+            return excerpt
+        signal = excerpt.signal
+        length = signal.shape[1]
+        marks = np.rint(excerpt.positions).astype(np.intp).clip(0, length - 1)
+        centres, widths = np.array([-21, -3, 4, 34]), np.array([8, 3, 4, 14])
+        bumps = np.exp(-(((PIECE_LAGS - centres[:, None]) / widths[:, None]) ** 2))
+        log_gains = rng.normal(0, [0.4, 0.3, 0.3, 0.45], (2, 4)) @ bumps
+        pieces = np.broadcast_to(log_gains, (len(marks), *log_gains.shape))
+        signal = signal * np.exp(overlap(pieces, marks, length))
+        for lead in signal:
+            lead += rng.normal(0, 0.22) * np.roll(lead, rng.choice([-3, -2, 2, 3, 4]))
+        signal[1] = np.roll(signal[1], rng.integers(-1, 2))
+        return replace(excerpt, signal=signal)
 
     def _mix_leads(self, excerpt: Excerpt) -> Excerpt:
         """Other electrode positions see other mixtures of the same heart."""

@@ -13,12 +13,12 @@ from ecgdvc.training.excerpts.excerpt import Excerpt
 from ecgdvc.training.excerpts.rhythms import ECTOPIC_P, NO_P, Rhythm, log_uniform
 
 _BEFORE, _WIDTH = 42, 120
-_LAG = np.arange(_WIDTH) - _BEFORE
+PIECE_LAGS = np.arange(_WIDTH) - _BEFORE
 _SHORTEST_RR_S = 0.27
 
 
 def _ramp(start: float | NDArray, stop: float | NDArray) -> NDArray[np.float32]:
-    return np.clip((_LAG - start) / (stop - start), 0, 1).astype(np.float32)
+    return np.clip((PIECE_LAGS - start) / (stop - start), 0, 1).astype(np.float32)
 
 
 @lru_cache(maxsize=4096)
@@ -45,7 +45,9 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
         share = rhythm.wide_share.astype(np.float32)[:, None, None]
         complexes = complexes * (1 - share) + wide * share
     if rhythm.spikes and rng.random() < 0.7:
-        spike = np.exp(-(((_LAG + rng.uniform(3, 9)) / 0.9) ** 2)) * rng.normal(0, 0.35, (2, 1))
+        spike = np.exp(-(((PIECE_LAGS + rng.uniform(3, 9)) / 0.9) ** 2)) * rng.normal(
+            0, 0.35, (2, 1)
+        )
         complexes[rhythm.classes == Q] += spike.astype(np.float32)
 
     p_waves = atrial * (rhythm.p_waves != NO_P)[:, None, None]
@@ -55,10 +57,10 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
         p_waves[ectopic] += _ectopic_p(usual, rng) - usual
         complexes[ectopic] *= rng.normal(1, 0.05, (2, 1)).astype(np.float32)
 
-    signal = _overlap(complexes + p_waves, marks, length)
+    signal = overlap(complexes + p_waves, marks, length)
     lone = np.rint((rhythm.lone_p_s - rr_s[0] + 0.7) * FS_HZ).astype(np.intp)
     lone = lone[(lone > 0) & (lone < length)]
-    signal += _overlap(atrial[rng.integers(count, size=len(lone))], lone, length)
+    signal += overlap(atrial[rng.integers(count, size=len(lone))], lone, length)
     if rhythm.atrial_waves_hz:
         signal += _atrial_waves(rhythm.atrial_waves_hz, length, rng)
     return Excerpt(signal, marks + rng.normal(0, 0.15, count), rhythm.classes)
@@ -73,7 +75,7 @@ def _pieces(
     beats = usable[first : first + variety]
     rr = np.diff(patient.positions, prepend=-FS_HZ, append=patient.positions[-1] + FS_HZ)
     start = -np.clip(rr[beats] - 44, 27, _BEFORE)[:, None]
-    stop = np.clip(rr[beats + 1] - 26, 42, _LAG[-1])[:, None]
+    stop = np.clip(rr[beats + 1] - 26, 42, PIECE_LAGS[-1])[:, None]
     fade = _ramp(start, start + 7) * _ramp(stop, stop - 10)
     pieces = cut_windows(patient.signal, patient.positions[beats], _BEFORE, _WIDTH)
     chosen = np.arange(count) % len(beats) if kind == N else rng.integers(len(beats), size=count)
@@ -81,8 +83,8 @@ def _pieces(
 
 
 def _warp(pieces: NDArray[np.float32], lags: NDArray[np.float64]) -> NDArray[np.float32]:
-    """The pieces read at `lags` instead of `_LAG`, and zero past their ends."""
-    weights = np.clip(1 - np.abs(_LAG[:, None] - lags), 0, None).astype(np.float32)
+    """The pieces read at `lags` instead of `PIECE_LAGS`, and zero past their ends."""
+    weights = np.clip(1 - np.abs(PIECE_LAGS[:, None] - lags), 0, None).astype(np.float32)
     return (pieces.reshape(-1, _WIDTH) @ weights).reshape(pieces.shape)
 
 
@@ -90,14 +92,16 @@ def _fit_t_waves(complexes: NDArray[np.float32], stretch: float, rng: Generator)
     """QT follows the rate. One patient in five also gets much taller or flatter T waves."""
     stretch = np.clip(stretch * rng.normal(1, 0.06), 0.55, 1.2)
     gain = log_uniform(rng, 0.4, 3) if rng.random() < 0.2 else 1.0
-    warped = _warp(complexes, np.where(_LAG > 8, 8 + (_LAG - 8) / stretch, _LAG))
+    warped = _warp(complexes, np.where(PIECE_LAGS > 8, 8 + (PIECE_LAGS - 8) / stretch, PIECE_LAGS))
     return warped * (1 + (gain - 1) * _ramp(10, 20))
 
 
 def _wide_complexes(donor: Excerpt, foreign: bool, count: int, rng: Generator) -> NDArray:
     kind = V if len(clean_beats(donor, V)) >= len(clean_beats(donor, Q)) else Q
     pieces, _ = _pieces(donor, kind, count, int(rng.integers(1, 8)), rng)
-    pieces = _warp(pieces * _ramp(-15, -9), (_LAG + rng.uniform(-4, 2)) * rng.uniform(0.88, 1.15))
+    pieces = _warp(
+        pieces * _ramp(-15, -9), (PIECE_LAGS + rng.uniform(-4, 2)) * rng.uniform(0.88, 1.15)
+    )
     if foreign:
         pieces = pieces[:, rng.permutation(2)] * rng.choice([-1, 1], (2, 1))
         pieces *= log_uniform(rng, 0.7, 2.2) / (np.abs(pieces).max() + 1e-6)
@@ -106,8 +110,8 @@ def _wide_complexes(donor: Excerpt, foreign: bool, count: int, rng: Generator) -
 
 def _ectopic_p(usual: NDArray[np.float32], rng: Generator) -> NDArray[np.float32]:
     """Another focus: the P wave moved, rescaled in each lead, and often inverted."""
-    moved = _warp(usual, _LAG - rng.uniform(-6, 6)) * _ramp(-5, -9)
-    bump = np.exp(-(((_LAG + rng.uniform(13, 26)) / rng.uniform(3, 5)) ** 2))
+    moved = _warp(usual, PIECE_LAGS - rng.uniform(-6, 6)) * _ramp(-5, -9)
+    bump = np.exp(-(((PIECE_LAGS + rng.uniform(13, 26)) / rng.uniform(3, 5)) ** 2))
     changed = moved * rng.uniform(-1.1, 1.3, (2, 1)) + bump * rng.normal(0, 0.04, (2, 1))
     return changed.astype(np.float32)
 
@@ -119,7 +123,7 @@ def _atrial_waves(rate_hz: float, length: int, rng: Generator) -> NDArray[np.flo
     return sawtooth * rng.normal(0, 0.035, (2, 1)).astype(np.float32)
 
 
-def _overlap(pieces: NDArray, marks: NDArray[np.intp], length: int) -> NDArray[np.float32]:
+def overlap(pieces: NDArray, marks: NDArray[np.intp], length: int) -> NDArray[np.float32]:
     places = (marks[:, None] + np.arange(_WIDTH)).ravel()
     leads = [np.bincount(places, pieces[:, lead].ravel(), length + _WIDTH) for lead in range(2)]
     return np.array(leads, np.float32)[:, _BEFORE : _BEFORE + length]
