@@ -40,4 +40,72 @@ evaluate:
   without: [232]  # S is also given without these: 232 holds three quarters of DS2's S beats
   bootstrap_draws: 2000
 
-models: {}
+# Each model's `features` are computed once; a change under `train` reruns training alone.
+models:
+  context:
+    datasets: [mitdb, paced, svdb]
+    features:
+      leads: all  # or first
+    train:
+      steps: 12000
+      windows: 14
+      window_beats: 36
+      learning_rate: 0.005
+      weight_decay: 0.05
+      generated_share: 0.4
+      units: 48
+      dropout: 0.1
+
+  cnn:  # Acharya et al. 2017
+    datasets: [mitdb]
+    features:
+      denoise: true  # the paper's set B; false is its set A
+    train:
+      epochs: 4  # paper: 20
+      batch_size: 128  # paper: 10
+      learning_rate: 0.03  # paper: 0.003, for its smaller batch
+      momentum: 0.7
+      regularisation: 0.2
+      balance: true  # fill the smaller classes with copies
+      copy_spread: 0.1  # of a copy's mean and log deviation
+
+  sda:  # Luo et al. 2017
+    datasets: [mitdb]
+    features:  # the MFSWT image
+      rows: 16
+      columns: 42
+      highest_hz: 43
+    train:
+      layers: 1  # 0 to 3, each half as wide as the one before
+      units: 1024
+      masked_share: 0.5
+      pretrain_epochs: 2
+      epochs: 6
+      batch_size: 128
+      learning_rate: 0.003
+
+  ae_xgb:  # Zaorálek et al. 2018, with trees
+    datasets: [mitdb]
+    features:
+      denoise: true
+    train:
+      autoencoder:
+        epochs: 10
+        batch_size: 256
+        learning_rate: 0.01
+      rounds: 200
+      depth: 10
+      eta: 0.01
+
+  ae_fnn:  # Zaorálek et al. 2018, with a network
+    datasets: [mitdb]
+    features:
+      denoise: true
+    train:
+      autoencoder:
+        epochs: 10
+        batch_size: 256
+        learning_rate: 0.01
+      epochs: 10
+      batch_size: 256
+      learning_rate: 0.01
