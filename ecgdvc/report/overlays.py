@@ -1,0 +1,68 @@
+"""Beats drawn over one another, to show a shape and how much it varies."""
+
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.analysis.shapes import MIXED, evenly, shape_families
+from ecgdvc.io.recording import Recording
+from ecgdvc.labels import CLASSES
+from ecgdvc.report.traces import MM_PER_S, STEPS_PER_MM, Lead, heights_mm, trace_path
+
+BEFORE_S, AFTER_S = 0.3, 0.45
+WIDTH: Final = round((BEFORE_S + AFTER_S) * MM_PER_S * STEPS_PER_MM)
+_POINTS_PER_S = 260
+_FAMILIES_PER_CLASS = 4
+_OVERLAID_BEATS = 24
+
+
+def beat_heights_mm(recording: Recording, leads: list[Lead], samples: NDArray[np.int64]) -> NDArray:
+    """The signal around each beat, shaped (leads, beats, samples)."""
+    before, after = round(BEFORE_S * recording.fs_hz), round(AFTER_S * recording.fs_hz)
+    around = [heights_mm(recording, leads, at - before, at + after) for at in samples.tolist()]
+    return np.stack(around, axis=1)
+
+
+def beat_path(height_mm: NDArray, fs_hz: float) -> str:
+    return trace_path(height_mm, fs_hz, _POINTS_PER_S)
+
+
+def view_box(heights: list[NDArray]) -> str:
+    """An SVG view that holds the usual beat of each set of `heights`, so that sizes compare."""
+    levels = [np.nan_to_num(beats) for beats in heights]
+    top = max([2.0, *(np.median(beats.max(axis=1)) for beats in levels)])
+    bottom = min([-2.0, *(np.median(beats.min(axis=1)) for beats in levels)])
+    margin = 0.1 * (top - bottom)
+    y, height = -(top + margin) * STEPS_PER_MM, (top - bottom + 2 * margin) * STEPS_PER_MM
+    return f"0 {y:.0f} {WIDTH} {height:.0f}"
+
+
+def shape_cards(
+    recording: Recording, beats: LabelledBeats, leads: list[Lead]
+) -> list[dict[str, Any]]:
+    """A card for each family of each class. Their counts add up to all the beats."""
+    classes, columns = beats.classes, [lead.column for lead in leads]
+    families = shape_families(recording, beats.samples, classes, columns, _FAMILIES_PER_CLASS)
+    cards: list[dict[str, Any]] = []
+    drawn = []
+    for index, label in enumerate(CLASSES):
+        for family in (*range(_FAMILIES_PER_CLASS), MIXED):
+            members = beats.samples[(classes == index) & (families == family)]
+            if len(members):
+                name = "Mixed" if family == MIXED else f"Shape {family + 1}"
+                cards.append({"label": label, "name": name, "count": len(members)})
+                drawn.append(beat_heights_mm(recording, leads, evenly(members, _OVERLAID_BEATS)))
+    views = [view_box([heights[row] for heights in drawn]) for row in range(len(leads))]
+    for card, heights in zip(cards, drawn, strict=True):
+        card["leads"] = [
+            {
+                "name": lead.name,
+                "view": view,
+                "paths": [beat_path(beat, recording.fs_hz) for beat in overlaid],
+                "median": beat_path(np.median(np.nan_to_num(overlaid), axis=0), recording.fs_hz),
+            }
+            for lead, view, overlaid in zip(leads, views, heights, strict=True)
+        ]
+    return cards

@@ -1,0 +1,58 @@
+"""The Poincaré plot: the interval before each beat against the interval after it."""
+
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.analysis.episodes import readable_intervals
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.labels import CLASSES, N
+
+SIDE: Final = 300
+_LONGEST_S = 3.0
+_DOT_CELL, _LETTER_CELL = 2, 8  # one mark stands for all the beats of its class in a cell
+_OPACITIES = (0.4, 0.65, 1.0)  # for cells with few, some and many beats
+
+
+def poincare(beats: LabelledBeats) -> dict[str, Any] | None:
+    readable = readable_intervals(beats.samples, beats.unreadable)
+    usable = readable[:-1] & readable[1:]
+    if not usable.any():
+        return None
+    rr_s = np.diff(beats.samples) / beats.fs_hz
+    pairs_s = np.stack([rr_s[:-1], rr_s[1:]], axis=1)[usable]
+    classes = beats.classes[1:-1][usable]
+    limit_s = float(np.clip(np.ceil(2.1 * np.quantile(pairs_s, 0.999)) / 2, 1, _LONGEST_S))
+    points = np.minimum(pairs_s / limit_s, 0.999) * SIDE
+    points[:, 1] = SIDE - points[:, 1]
+
+    dots, shades = _thinned(points[classes == N], _DOT_CELL)
+    letters = [
+        {"label": label, "x": x, "y": y, "opacity": _OPACITIES[shade]}
+        for index, label in enumerate(CLASSES)
+        if index != N
+        for (x, y), shade in zip(*_thinned(points[classes == index], _LETTER_CELL), strict=True)
+    ]
+    return {
+        "side": SIDE,
+        "dots": {
+            opacity: "".join(f"M{x} {y}h0" for x, y in dots[shades == shade].tolist())
+            for shade, opacity in enumerate(_OPACITIES)
+        },
+        "dot_size": 2.4 if len(points) > 300 else 5,
+        "letters": letters,
+        "ticks": [
+            {"at": round(SIDE * at_s / limit_s, 1), "text": f"{at_s:g}"}
+            for at_s in np.arange(0, limit_s + 0.1, 0.5)
+        ],
+        "beyond": int((pairs_s > limit_s).any(axis=1).sum()),
+    }
+
+
+def _thinned(points: NDArray[np.float64], cell: int) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
+    """A point from each occupied cell, and how crowded that cell is as an index of opacity."""
+    cells = (points // cell).astype(np.int64) @ [SIDE + 1, 1]
+    _, first, counts = np.unique(cells, return_index=True, return_counts=True)
+    crowding = np.log1p(counts) / np.log1p(counts.max(initial=1))
+    return np.rint(points[first]).astype(np.int64), np.digitize(crowding, [0.3, 0.6])

@@ -1,0 +1,118 @@
+"""Which moments of a recording are shown on ECG paper."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Final
+
+import numpy as np
+
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.labels import CLASSES, N
+from ecgdvc.report.wording import CLASS_NAMES, duration, episode_name, episode_size
+
+ROW_S: Final = 7  # with its calibration pulse, the most that fits across A4 at 25 mm/s
+WHOLE_UP_TO_S: Final = 9 * ROW_S
+_CONTEXT_S = 1.0
+_MOST_ROWS = 3
+_EXAMPLES: Final = {  # how many of each kind, in the order a reader should meet them
+    "v_run": 3,
+    "pause": 3,
+    "s_run": 3,
+    "v_couplet": 1,
+    "v_bigeminy": 1,
+    "v_trigeminy": 1,
+    "s_couplet": 1,
+    "s_bigeminy": 1,
+    "s_trigeminy": 1,
+}
+
+
+@dataclass(frozen=True)
+class Strip:
+    anchor: str  # the first of a kind is named by that kind, so the findings can link to it
+    title: str
+    detail: str
+    start_s: float
+    end_s: float
+    label: str = ""
+    marked: bool = False  # whether a bar shows the extent from start to end
+
+    def row_starts_s(self, duration_s: float) -> list[float]:
+        """Where each row of paper begins. A long episode shows its onset and its end."""
+        if self.anchor == "whole":
+            return np.arange(0, max(duration_s - 0.1, 0.01), ROW_S).tolist()
+        rows = int(np.ceil((self.end_s - self.start_s + 2 * _CONTEXT_S) / ROW_S))
+        first_s = (self.start_s + self.end_s - rows * ROW_S) / 2
+        if rows > _MOST_ROWS:
+            first_s = self.start_s - 2 * _CONTEXT_S
+        first_s = max(min(first_s, duration_s - ROW_S * min(rows, _MOST_ROWS)), 0)
+        if rows > _MOST_ROWS:
+            return [first_s, min(self.end_s + 2 * _CONTEXT_S, duration_s) - ROW_S]
+        return [first_s + ROW_S * row for row in range(rows)]
+
+
+def choose_strips(beats: LabelledBeats, summary: dict[str, Any]) -> list[Strip]:
+    """The main episodes, then single beats and extremes of rate, or else all of a short record."""
+    strips = list(_episodes(summary["episodes"]))
+    if summary["duration_s"] <= WHOLE_UP_TO_S:
+        length = duration(summary["duration_s"])
+        return [Strip("whole", "The whole recording", length, 0, summary["duration_s"]), *strips]
+    strips += _single_beats(beats)
+    rate = summary["heart_rate"]
+    for extreme in ("highest", "lowest") if rate["mean_bpm"] else ():
+        at_s, detail = rate[f"{extreme}_at_s"], f"{rate[f'{extreme}_bpm']:.0f} bpm"
+        strips.append(Strip(extreme, f"{extreme.title()} heart rate", detail, at_s, at_s))
+    if summary["unreadable"]:
+        span = max(summary["unreadable"], key=lambda span: span["end_s"] - span["start_s"])
+        start_s, end_s = span["start_s"], span["end_s"]
+        title = "Longest unreadable span"
+        strips.append(Strip("unreadable", title, duration(end_s - start_s), start_s, end_s))
+    return strips or [Strip("opening", "Start of the recording", "", 0, 0)]
+
+
+def longest_first(episodes: list[dict[str, Any]], kind: str) -> list[dict[str, Any]]:
+    """The episodes of one kind by beats, the faster first among equals. Pauses go by time."""
+    return sorted(
+        (episode for episode in episodes if episode["kind"] == kind),
+        key=lambda episode: (episode.get("beats", episode["duration_s"]), -episode["duration_s"]),
+        reverse=True,
+    )
+
+
+def _episodes(episodes: list[dict[str, Any]]) -> Iterator[Strip]:
+    for kind, count in _EXAMPLES.items():
+        ranked = longest_first(episodes, kind)
+        if not ranked:
+            continue
+        shown = [(episode, "") for episode in ranked[:count]]
+        if len(ranked) > 1:
+            best = "fastest" if kind.endswith("couplet") else "longest"
+            shown[0] = (ranked[0], f", the {best} of {len(ranked):,}")
+        fastest = max(ranked, key=lambda episode: episode.get("rate_bpm") or 0)
+        if kind.endswith("run") and fastest not in ranked[:count]:
+            shown.append((fastest, ", the fastest"))
+        for rank, (episode, note) in enumerate(shown):
+            yield Strip(
+                f"{kind}-{rank + 1}" if rank else kind,
+                episode_name(kind),
+                episode_size(episode) + note,
+                episode["start_s"],
+                episode["end_s"],
+                label="" if kind == "pause" else kind[0].upper(),
+                marked=True,
+            )
+
+
+def _single_beats(beats: LabelledBeats) -> Iterator[Strip]:
+    """The surest, cleanest beat of each class, among normal neighbours where there is one."""
+    classes = beats.classes
+    normal = np.pad(classes == N, 2)
+    calm = normal[:-4].astype(int) + normal[1:-3] + normal[3:-1] + normal[4:]
+    for label in "VSFQN":
+        index = CLASSES.index(label)
+        members = np.flatnonzero(classes == index)
+        if len(members):
+            merit = calm[members] + beats.probabilities[members, index] * beats.quality[members]
+            at_s = float(beats.samples[members[merit.argmax()]] / beats.fs_hz)
+            detail = f"One of {len(members):,}" if len(members) > 1 else "The only one"
+            yield Strip(f"beat-{label}", f"{CLASS_NAMES[label]} beat", detail, at_s, at_s, label)

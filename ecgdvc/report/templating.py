@@ -1,0 +1,42 @@
+"""The templates that the report and the review page are made from."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ecgdvc.report import traces, wording
+
+STATIC = Path(__file__).with_name("static")
+
+
+def render(template: str, **values: Any) -> str:
+    page = _environment().get_template(template).render(values)
+    # A file name that is not valid UTF-8 reaches here with lone surrogates.
+    return page.encode(errors="replace").decode()
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader([STATIC.with_name("templates"), STATIC]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        clock=wording.clock,
+        duration=wording.duration,
+        counted=wording.counted,
+        share=wording.share,
+        number="{:,.0f}".format,
+    )
+    environment.globals.update(
+        class_names=wording.CLASS_NAMES,
+        mm_per_s=traces.MM_PER_S,
+        mm_per_mv=traces.MM_PER_MV,
+        steps_per_mm=traces.STEPS_PER_MM,
+    )
+    return environment
