@@ -9,8 +9,8 @@ datasets:
   mitdb:  # de Chazal's DS1 (train and validation) and DS2 (test)
     database: mitdb
     leads: [MLII]
-    train: [101, 106, 108, 109, 112, 115, 116, 119, 122, 124, 201, 203, 207, 208, 209, 215, 220, 230]
-    validation: [114, 118, 205, 223]
+    train: [101, 106, 108, 109, 112, 115, 118, 119, 122, 124, 201, 203, 207, 208, 209, 215, 223, 230]
+    validation: [114, 116, 205, 220]
     test: [100, 103, 105, 111, 113, 117, 121, 123, 200, 202, 210, 212, 213, 214, 219, 221, 222, 228, 231, 232, 233, 234]
   paced:
     database: mitdb
@@ -21,8 +21,8 @@ datasets:
   svdb:
     database: svdb
     leads: [ECG1]
-    train: [800, 802, 806, 808, 810, 821, 823, 825, 829, 841, 843, 847, 849, 851, 855, 857, 859, 863, 865, 867, 871, 873, 875, 879, 881, 883, 887, 889, 891]
-    validation: [804, 812, 827, 845, 853, 861, 869, 877, 885, 893]
+    train: [800, 802, 804, 806, 808, 810, 821, 823, 825, 829, 841, 843, 847, 849, 851, 855, 857, 859, 861, 863, 865, 867, 871, 873, 875, 879, 881, 883, 887, 889, 891]
+    validation: [812, 827, 845, 853, 869, 877, 885, 893]
     test: []
 
 preprocess:
@@ -109,3 +109,28 @@ models:
       epochs: 10
       batch_size: 256
       learning_rate: 0.01
+
+  dnn:  # Sannino and De Pietro 2018
+    datasets: [mitdb]
+    features:
+      samples: 50  # from the P peak to the T peak
+    train:
+      balance: true  # keep as many normal beats as there are others
+      epochs: 30
+      batch_size: 128
+      learning_rate: 0.005
+
+  alexnet:  # Isin and Ozdalili 2017
+    datasets: [mitdb]
+    features:
+      samples: 200  # after the beat
+    train:
+      backbone: efficientnet_lite0  # comes from PyPI; the paper's `alexnet` needs a download or a file
+      weights: imagenet  # or the path of a weights file, or random
+      layer: fc7  # fc6, fc7 or raw
+      image_size: 64  # paper: 256
+      beats_per_class: 4000  # a seeded sample; null takes every beat
+      components: 50
+      units: 20
+      epochs: 200
+      patience: 6

@@ -1,0 +1,1 @@
+"""Tables and figures of the docs, generated from the files under metrics/."""
