@@ -1,0 +1,123 @@
+"""WFDB `.hea` files, after the header(5) manual page.
+
+The wfdb library's parser refuses names with dots or spaces, drops the `µ` of `µV` and stops at
+a bad date. Dates, checksums and comments are not needed here, so they are not read.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.contents import decode_header, header_number
+from ecgdvc.io.limits import MOST_CHANNELS
+
+_LARGEST_BYTES = 4_000_000
+_DEFAULT_GAIN = 200.0
+_AFTER_NAME = re.compile(r"(?:/(\d{1,9}))?\s+(\d{1,9})(?:\s+([^\s/]+)\S*(?:\s+(\S+))?.*)?")
+_SIGNAL = re.compile(
+    r"(?P<file>\S*\.\w+|~|.+?\.[A-Za-z]\w*|\S+)\s+(?P<storage>\d{1,3})(?:x(?P<per_frame>\d{1,4}))?"
+    r"(?::(?P<skew>\d{1,9}))?(?:\+(?P<offset>\d{1,15}))?(?:\s+(?P<rest>.*))?"
+)
+_GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
+
+
+@dataclass(frozen=True)
+class Signal:
+    file: str
+    storage: int
+    per_frame: int
+    skew: int
+    offset: int
+    gain: float
+    baseline: float
+    units: str
+    initial: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Header:
+    path: Path
+    frame_hz: float | None
+    n_frames: int | None
+    signals: list[Signal]
+    segments: list[tuple[str, int]]  # name and length in frames
+
+
+def read_header(path: Path) -> Header:
+    with path.open("rb") as file:
+        data = file.read(_LARGEST_BYTES)
+    lines = [line.strip(" \t\x00\x1a") for line in re.split(r"[\r\n]+", decode_header(data))]
+    lines = [" ".join(line[:1000].split()) for line in lines if line and line[0] != "#"]
+    record = _record_line(lines, path.stem)
+    if record is None:
+        raise _damaged(path, lines[0] if lines else "")
+    count, body = int(record[1] or record[2]), lines[1:]
+    if len(body) < count or int(record[2]) > MOST_CHANNELS:
+        raise EcgdvcError(
+            f"{path.name} announces {count} signals or segments and describes {len(body)} "
+            f"(the limit is {MOST_CHANNELS} signals); copy the header again"
+        )
+    frame_hz = header_number(record[3], "sampling rate") if record[3] else None
+    n_frames = int(header_number(record[4], "length")) if record[4] else 0
+    if n_frames < 0 or (frame_hz is not None and frame_hz < 1e-6):
+        raise _damaged(path, lines[0])
+    signals = [] if record[1] else [_signal(path, line) for line in body[:count]]
+    segments = [_segment(path, line) for line in body[:count]] if record[1] else []
+    return Header(path, frame_hz, n_frames or None, signals, segments)
+
+
+def _record_line(lines: list[str], stem: str) -> re.Match[str] | None:
+    """The fields after the record's name. Where spaces blur its end, the line count decides."""
+    if not lines:
+        return None
+    ends = [gap.start() for gap in re.finditer(r"[ /]", lines[0])]
+    if lines[0].startswith(stem):
+        ends.insert(0, len(stem))
+    readings = [match for end in ends if (match := _AFTER_NAME.fullmatch(lines[0], end))]
+    fitting = [match for match in readings if int(match[1] or match[2]) == len(lines) - 1]
+    return next(iter(fitting + readings), None)
+
+
+def _signal(path: Path, line: str) -> Signal:
+    match = _SIGNAL.fullmatch(line)
+    if match is None:
+        raise _damaged(path, line)
+    # Gain, resolution, zero, initial value, checksum, block size; each only after the one before.
+    fields = (match["rest"] or "0").split(" ")
+    count = 1
+    while count < min(len(fields), 6) and re.fullmatch(r"[-+]?\d{1,12}(\.0*)?", fields[count]):
+        count += 1
+    numbers = [int(float(field)) for field in fields[1:count]]
+    calibration = _GAIN.fullmatch(fields[0])
+    if calibration is None:
+        raise _damaged(path, line)
+    gain = header_number(calibration[1], "gain")
+    zero = numbers[1] if len(numbers) > 1 else 0
+    return Signal(
+        file=match["file"],
+        storage=int(match["storage"]),
+        per_frame=int(match["per_frame"] or 1) or 1,
+        skew=int(match["skew"] or 0),
+        offset=int(match["offset"] or 0),
+        gain=gain or _DEFAULT_GAIN,
+        baseline=header_number(calibration[2], "baseline") if calibration[2] else zero,
+        units=calibration[3] or ("mV" if gain else ""),  # no gain means uncalibrated
+        initial=numbers[2] if len(numbers) > 2 else zero,
+        name=" ".join(fields[count:]),
+    )
+
+
+def _segment(path: Path, line: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(.+) (\d{1,15})", line)
+    if match is None:
+        raise _damaged(path, line)
+    return match[1], int(match[2])
+
+
+def _damaged(path: Path, line: str) -> EcgdvcError:
+    return EcgdvcError(
+        f"{path.name} is not a valid WFDB header at the line {line[:60]!r}; "
+        "correct it or copy it again"
+    )
