@@ -1,6 +1,7 @@
 """Pauses, couplets, runs, bigeminy and trigeminy. No episode bridges an unreadable span."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any, Final
 
 import numpy as np
@@ -29,10 +30,10 @@ def readable_intervals(
     return begun <= ended
 
 
-def episode(kind: str, first: int, last: int, beats: int, fs_hz: float) -> dict[str, Any]:
-    """The record of an episode of `beats` beats, from sample `first` to sample `last`."""
+def episode(kind: str, first: int, last: int, beats: int | None, fs_hz: float) -> dict[str, Any]:
+    """The record of an episode from sample `first` to `last`. A pause has no count of `beats`."""
     duration_s = (last - first) / fs_hz
-    found = {
+    found: dict[str, Any] = {
         "kind": kind,
         "start_sample": first,
         "end_sample": last,
@@ -40,7 +41,7 @@ def episode(kind: str, first: int, last: int, beats: int, fs_hz: float) -> dict[
         "end_s": round(last / fs_hz, 3),
         "duration_s": round(duration_s, 3),
     }
-    if kind != "pause":
+    if beats:
         found["beats"] = beats
         found["rate_bpm"] = round(60 * (beats - 1) / duration_s, 1) if duration_s else None
     return found
@@ -58,14 +59,13 @@ def find_episodes(
     if len(samples) < 2:
         return []
     pauses = np.flatnonzero(readable & (np.diff(samples) >= PAUSE_S * fs_hz))
-    found = [(first, first + 1, "pause") for first in pauses.tolist()]
-    for ectopic in ECTOPIC:
-        found.extend(_ectopic_episodes(classes, readable, ectopic))
-    found.sort()
-    return [
+    found = [episode("pause", samples.item(i), samples.item(i + 1), None, fs_hz) for i in pauses]
+    found += [
         episode(kind, samples.item(first), samples.item(last), last - first + 1, fs_hz)
-        for first, last, kind in found
+        for ectopic in ECTOPIC
+        for first, last, kind in _ectopic_episodes(classes, readable, ectopic)
     ]
+    return sorted(found, key=itemgetter("start_sample"))
 
 
 def _ectopic_episodes(

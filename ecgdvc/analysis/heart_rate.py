@@ -14,7 +14,7 @@ _KEYS: Final = ("lowest_bpm", "mean_bpm", "highest_bpm", "lowest_at_s", "highest
 def running_rate(
     times_s: NDArray[np.float64], readable: NDArray[np.bool_], intervals: int = WINDOW_INTERVALS
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The middle and the rate of each window of `intervals`, or of as many as there are in a row."""
+    """The middle and rate of each window of `intervals`, or of as many as there are in a row."""
     usable = readable & (np.diff(times_s) > 0)
     width = min(intervals, int(np.diff(chains(usable)).max(initial=1)))
     usable_before = np.append(0, np.cumsum(usable))

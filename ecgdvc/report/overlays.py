@@ -15,6 +15,7 @@ BEFORE_S, AFTER_S = 0.3, 0.45
 WIDTH: Final = round((BEFORE_S + AFTER_S) * MM_PER_S * STEPS_PER_MM)
 _POINTS_PER_S = 260
 _FAMILIES_PER_CLASS = 4
+_RAREST_SHARE = 0.02  # of its class, for a shape to get a card of its own
 _OVERLAID_BEATS = 24
 
 
@@ -48,6 +49,9 @@ def shape_cards(
     cards: list[dict[str, Any]] = []
     drawn = []
     for index, label in enumerate(CLASSES):
+        own = families[classes == index]
+        rare = np.bincount(own - MIXED)[own - MIXED] < _RAREST_SHARE * len(own)
+        families[classes == index] = np.where(rare, MIXED, own)
         for family in (*range(_FAMILIES_PER_CLASS), MIXED):
             members = beats.samples[(classes == index) & (families == family)]
             if len(members):

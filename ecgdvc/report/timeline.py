@@ -18,6 +18,7 @@ _ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, *(60 * m for m in (1, 2, 5, 10, 15, 30)))
 _ROUND_STEPS_H = (1, 2, 4, 6, 12, 24, 48, 120, 240)
 _BEAT_BY_BEAT_UP_TO_S = 300
 _MOST_BINS, _MOST_TICKS = 300, 7
+_LEAST_FULL_BAR = 3  # beats
 _GRADE_HEIGHTS = {"green": 0.3, "yellow": 0.65, "red": 1.0}  # so that colour is not the only cue
 _PIN_GAPS_PERCENT = {"wide": 3.8, "narrow": 9.0}
 
@@ -58,12 +59,13 @@ def time_ticks(duration_s: float) -> list[dict[str, Any]]:
 
 
 def bars(times_s: NDArray[np.float64], edges_s: NDArray[np.float64]) -> dict[str, Any]:
-    """A histogram whose tallest bar fills the lane. A lone beat stays tall enough to see."""
+    """A histogram that fills the lane. A lone beat stays tall enough to see."""
     counts = np.histogram(times_s, edges_s)[0]
     x = np.rint(edges_s * SIDE / edges_s[-1]).astype(int)
-    heights = np.maximum(counts * SIDE // max(counts.max(), 1), SIDE // 16)
+    full = max(int(counts.max()), _LEAST_FULL_BAR)
+    heights = np.maximum(counts * SIDE // full, SIDE // 16)
     path = "".join(_box(x[i], x[i + 1], heights[i]) for i in np.flatnonzero(counts))
-    return {"path": path, "most": int(counts.max())}
+    return {"path": path, "most": full if path else 0}
 
 
 def _tick_text(at_s: int, step_s: int) -> str:
