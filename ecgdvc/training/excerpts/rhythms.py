@@ -21,6 +21,7 @@ class Rhythm:
     lone_p_s: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))  # not conducted
     atrial_waves_hz: float = 0.0  # fibrillation or flutter
     spikes: bool = False
+    conducted: bool = False  # wide beats begin as normal ones do, and widen late
 
     @classmethod
     def normal(cls, rr_s: NDArray[np.float64], p_wave: int = SINUS_P) -> "Rhythm":
@@ -64,8 +65,9 @@ def supraventricular(rng: Generator, count: int) -> Rhythm:
     rhythm = Rhythm.normal(_sinus_rr(rng, count, base_s))
     stay = rng.choice([0, rng.uniform(0, 0.6), rng.uniform(0.6, 0.97)])
     early = _chain(rng, count, log_uniform(rng, 0.02, 0.9 if stay < 0.6 else 0.3), stay)
-    coupling = rng.uniform(0.5, 0.87) * rng.normal(1, rng.uniform(0.01, 0.07), count)
-    rhythm.rr_s[early] *= np.minimum(coupling, 0.9)[early]
+    latest = 0.86 if stay == 0 else 0.76  # a slower run is a wandering pacemaker, and normal
+    coupling = rng.uniform(0.48, latest) * rng.normal(1, log_uniform(rng, 0.01, 0.16), count)
+    rhythm.rr_s[early] *= np.minimum(coupling, latest + 0.02)[early]
     rhythm.rr_s[_after(early)] *= rng.uniform(0.98, 1.3) * rng.normal(1, 0.03, count)[_after(early)]
     rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
     return rhythm
@@ -130,12 +132,22 @@ def sinus_arrhythmia(rng: Generator, count: int) -> Rhythm:
     return Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.7, 1.4), 0.22))
 
 
+def wandering_pacemaker(rng: Generator, count: int) -> Rhythm:
+    """The P wave changes its shape, and the rate hardly changes with it."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.65, 1.2), 0.1))
+    moved = _chain(rng, count, log_uniform(rng, 0.03, 0.5), rng.uniform(0.5, 0.95))
+    rhythm.rr_s[moved] *= rng.uniform(0.87, 1.25)
+    rhythm.rr_s *= rng.normal(1, rng.uniform(0, 0.05), count)
+    rhythm.p_waves[moved] = ECTOPIC_P if rng.random() < 0.8 else NO_P
+    return rhythm
+
+
 def block(rng: Generator, count: int) -> Rhythm:
     """Dropped beats and 2:1 block, or sinus pauses that may end in an escape beat."""
-    rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.55, 1.05), 0.03))
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.55, 1.05), 0.07))
     if rng.random() < 0.7:
-        late = _chain(rng, count, log_uniform(rng, 0.02, 0.4), rng.choice([0, 0.5, 0.95]))
-        rhythm.rr_s[late] *= rng.uniform(1.8, 2.02)
+        late = _chain(rng, count, log_uniform(rng, 0.03, 0.7), rng.choice([0, 0.5, 0.95]))
+        rhythm.rr_s[late] *= rng.uniform(1.6, 2.05) * rng.normal(1, 0.03, count)[late]
         rhythm.lone_p_s = (np.cumsum(rhythm.rr_s) - rhythm.rr_s / 2)[late]
     else:
         late = _chain(rng, count, log_uniform(rng, 0.01, 0.07), rng.choice([0, 0.6]))
@@ -147,8 +159,11 @@ def block(rng: Generator, count: int) -> Rhythm:
 def fibrillation(rng: Generator, count: int) -> Rhythm:
     """Atrial fibrillation, or flutter with a varying block; some with ventricular beats."""
     if rng.random() < 0.8:
-        spread = np.exp(rng.normal(0, rng.uniform(0.12, 0.3), count))
-        rhythm = Rhythm.normal(log_uniform(rng, 0.42, 1.15) * spread, NO_P)
+        # The AV node sets a shortest interval, and the wait beyond it has a long tail.
+        wait = rng.gamma(shape := rng.uniform(1, 6), 1 / shape, count) * rng.uniform(0.2, 0.55)
+        rr_s = _sinus_rr(rng, count, log_uniform(rng, 0.42, 1.1)) * (1 - wait.mean() + wait)
+        rr_s[rng.random(count) < rng.choice([0, 0, 0.03])] *= 2
+        rhythm = Rhythm.normal(rr_s, NO_P)
         rhythm.atrial_waves_hz = rng.uniform(5, 8)
     else:
         waves_hz = rng.uniform(4, 5.5)
@@ -169,7 +184,11 @@ def paced(rng: Generator, count: int) -> Rhythm:
     rhythm.classes[:], rhythm.wide_share[:], rhythm.spikes = Q, 1.0, True
     if rng.random() < 0.5:
         rhythm.lone_p_s = np.arange(0, count * period_s, period_s * rng.uniform(0.6, 1.3))
-    if rng.random() < 0.5:
+    if rng.random() < 0.3:
+        early = _chain(rng, count, rng.uniform(0.01, 0.08), 0)
+        rhythm.rr_s[early] *= rng.uniform(0.55, 0.8)
+        rhythm.make_ventricular(early)
+    elif rng.random() < 0.6:
         fused = _chain(rng, count, rng.uniform(0.02, 0.2), rng.uniform(0.3, 0.85))
         own = fused & (rng.random(count) < rng.uniform(0, 0.5))
         rhythm.wide_share[fused] = rng.uniform(0.1, 0.7, count)[fused]
@@ -180,21 +199,28 @@ def paced(rng: Generator, count: int) -> Rhythm:
 
 
 def bundle_branch_block(rng: Generator, count: int) -> Rhythm:
-    """Wide beats that are normal, because the atria lead them."""
-    rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.3)))
-    rhythm.wide_share[:] = rng.uniform(0.5, 1)
+    """Wide beats that are normal, because the atria lead them. It may come and go with the rate."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.2)))
+    blocked = np.ones(count, bool)
+    if rng.random() < 0.7:
+        blocked = _chain(rng, count, rng.uniform(0.02, 0.1), rng.uniform(0.94, 0.985))
+        slowing = log_uniform(rng, 1, 1.2) if rng.random() < 0.8 else 2
+        rhythm.rr_s[~blocked] *= slowing
+    rhythm.wide_share[blocked] = rng.uniform(0.6, 1)
+    rhythm.conducted = True
     return rhythm
 
 
 RHYTHM_SHARES: dict[Callable[[Generator, int], Rhythm], float] = {
-    supraventricular: 0.19,
-    slow_sinus_with_atrial_runs: 0.09,
-    ventricular: 0.10,
-    fusion: 0.18,
-    steady: 0.08,
-    sinus_arrhythmia: 0.05,
+    supraventricular: 0.15,
+    slow_sinus_with_atrial_runs: 0.06,
+    ventricular: 0.08,
+    fusion: 0.15,
+    steady: 0.05,
+    sinus_arrhythmia: 0.04,
+    wandering_pacemaker: 0.08,
     block: 0.09,
-    fibrillation: 0.12,
-    paced: 0.06,
-    bundle_branch_block: 0.04,
+    fibrillation: 0.17,
+    paced: 0.05,
+    bundle_branch_block: 0.08,
 }

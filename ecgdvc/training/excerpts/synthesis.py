@@ -43,6 +43,11 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
     if rhythm.wide_share.any():
         wide = _wide_complexes(donor, donor is not patient, count, rng)
         share = rhythm.wide_share.astype(np.float32)[:, None, None]
+        if rhythm.conducted and rng.random() < 0.6:
+            late = _warp(wide, PIECE_LAGS - rng.uniform(2, 6)) * _ramp(-1, 3)
+            wide = complexes * rng.uniform(0.6, 1) + late * rng.uniform(0.5, 1.5)
+        elif rhythm.spikes:  # a ventricular beat differs from the paced ones around it
+            wide[rhythm.classes == V] *= rng.choice([-1, -0.6, 0.5], (2, 1))
         complexes = complexes * (1 - share) + wide * share
     if rhythm.spikes and rng.random() < 0.7:
         spike = np.exp(-(((PIECE_LAGS + rng.uniform(3, 9)) / 0.9) ** 2)) * rng.normal(
@@ -62,6 +67,9 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
     lone = lone[(lone > 0) & (lone < length)]
     signal += overlap(atrial[rng.integers(count, size=len(lone))], lone, length)
     if rhythm.atrial_waves_hz:
+        # Unrelated atrial deflections, so that a silent baseline is not the only sign of it.
+        stray = np.sort(rng.integers(length, size=count))
+        signal += overlap(atrial, stray, length) * rng.choice([0, rng.uniform(0, 0.7)]).item()
         signal += _atrial_waves(rhythm.atrial_waves_hz, length, rng)
     return Excerpt(signal, marks + rng.normal(0, 0.15, count), rhythm.classes)
 
@@ -120,7 +128,7 @@ def _atrial_waves(rate_hz: float, length: int, rng: Generator) -> NDArray[np.flo
     wander = 0.0 if rate_hz < 5.5 else 0.12
     phase = np.cumsum(rng.normal(2 * np.pi * rate_hz / FS_HZ, wander, length)).astype(np.float32)
     sawtooth = np.sin(phase) + 0.3 * np.sin(2 * phase)
-    return sawtooth * rng.normal(0, 0.035, (2, 1)).astype(np.float32)
+    return sawtooth * rng.normal(0, log_uniform(rng, 0.005, 0.06), (2, 1)).astype(np.float32)
 
 
 def overlap(pieces: NDArray, marks: NDArray[np.intp], length: int) -> NDArray[np.float32]:
