@@ -129,7 +129,7 @@ models:
       weights: imagenet  # or the path of a weights file, or random
       layer: fc7  # fc6, fc7 or raw
       image_size: 64  # paper: 256
-      beats_per_class: 4000  # a seeded sample; null takes every beat
+      beats_per_class: 2000  # a seeded sample; null takes every beat
       components: 50
       units: 20
       epochs: 200

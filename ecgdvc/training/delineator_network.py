@@ -17,11 +17,11 @@ _DILATIONS = (1, 2, 4, 8, 12, 1)
 
 @dataclass(frozen=True, eq=False)
 class MarkedLead:
-    """A conditioned lead. Places are in its samples."""
+    """A conditioned lead. Places are in its samples; absent marks are NaN, and unknown ones inf."""
 
     signal: NDArray[np.float32]
     beats: NDArray[np.float64]
-    marks: NDArray[np.float64]  # a row per beat and a column for each of MARKS; NaN where absent
+    marks: NDArray[np.float64]  # a row per beat and a column for each of MARKS
 
 
 class DelineatorNetwork(nn.Module):
@@ -66,7 +66,8 @@ class MarkLoss(nn.Module):
         distance = torch.arange(WIDTH, device=marks.device) - marks.nan_to_num()[:, :, None]
         bell = (-distance.square().clamp(max=60) / 2).softmax(dim=2)
         target = torch.cat([bell * present, ~present], dim=2)
-        return {"loss": -(target * self.network.logits(windows).log_softmax(dim=2)).sum(2).mean()}
+        losses = -(target * self.network.logits(windows).log_softmax(dim=2)).sum(dim=2)
+        return {"loss": losses[~marks.isinf()].mean()}
 
 
 def varied_windows(leads: Sequence[MarkedLead], copies: int, seed: int) -> tuple[Tensor, Tensor]:
