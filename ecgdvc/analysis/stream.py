@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ecgdvc.analysis.live_events import Event, LiveEvents
 from ecgdvc.analysis.shipped import run_classifier
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.limits import MOST_LEADS, check_rate
 from ecgdvc.labels import CLASSES
 from ecgdvc.signal.beat_context import BEFORE, REACH, WIDTH, cut_windows, describe, intervals_s
 from ecgdvc.signal.conditioning import Conditioned, condition
@@ -25,7 +26,6 @@ DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * _FRAME_S
 _FILTER_REACH_FRAMES = 6
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
 _SAME_BEAT = 0.18 * FS_HZ
-_RATES_HZ, _MOST_LEADS = (50, 20_000), 16
 
 
 class _Tail:
@@ -57,11 +57,7 @@ class Stream:
     """
 
     def __init__(self, fs: float) -> None:
-        if not _RATES_HZ[0] <= fs <= _RATES_HZ[1]:
-            raise EcgdvcError(
-                f"a sampling rate of {fs:g} Hz is out of range; give {_RATES_HZ[0]} to "
-                f"{_RATES_HZ[1]} Hz"
-            )
+        check_rate(fs)
         self.fs_hz = float(fs)
         self._finished = False
         self._live = LiveEvents(self.fs_hz)
@@ -105,12 +101,12 @@ class Stream:
         rows = rows[:, None] if rows.ndim == 1 else rows
         if len(rows) == 0:
             return rows
-        if self._count == 0 and rows.ndim == 2 and 1 <= rows.shape[1] <= _MOST_LEADS:
+        if self._count == 0 and rows.ndim == 2 and 1 <= rows.shape[1] <= MOST_LEADS:
             self._tail = _Tail(rows.shape[1])
             self._windows = np.empty((0, rows.shape[1], WIDTH), np.float32)
         leads = self._tail.shape[1]
         if leads == 0 or rows.shape[1:] != (leads,):
-            expected = f"{leads} lead(s), as before" if leads else f"1 to {_MOST_LEADS} leads"
+            expected = f"{leads} lead(s), as before" if leads else f"1 to {MOST_LEADS} leads"
             raise EcgdvcError(
                 f"a block is shaped {np.shape(block)}; give (samples, leads) with {expected}"
             )

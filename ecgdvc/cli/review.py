@@ -1,0 +1,75 @@
+"""`ecgdvc review`: correct a recording's labels in a local page."""
+
+import argparse
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from ecgdvc.errors import EcgdvcError
+
+EXAMPLES = """Each edit is saved at once. Run the same command again to carry on.
+
+examples:
+  ecgdvc review holter.edf
+  ecgdvc review strip.csv --fs 250 --out corrections
+  ecgdvc review holter.edf --no-browser --port 8765   # for an SSH tunnel"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = EXAMPLES
+    add = parser.add_argument
+    add("input", type=Path, metavar="INPUT", help="one recording")
+    add("--fs", type=float, metavar="HZ", help="the sampling rate, where the file has none")
+    add("--lead", action="append", metavar="NAME", help="use only this lead (repeatable)")
+    add("--model", metavar="NAME_OR_DIR", help="a trained model in place of the shipped one")
+    add(
+        "--out",
+        type=Path,
+        default=Path("review"),
+        metavar="DIR",
+        help="where edits and exports go (default: review)",
+    )
+    add("--port", type=int, default=0, help="the port on 127.0.0.1 (default: any free one)")
+    add("--no-browser", action="store_true", help="print the address without opening it")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    import threading
+    import webbrowser
+    from functools import partial
+
+    from ecgdvc.analysis.labelling import label_beats
+    from ecgdvc.io.read import read
+    from ecgdvc.report.review.export import DATABASE_FOLDER
+    from ecgdvc.report.review.journal import open_journal
+    from ecgdvc.report.review.server import ReviewServer
+    from ecgdvc.report.review.session import Session
+
+    recording = read(arguments.input, fs=arguments.fs, leads=arguments.lead)
+    out: Path = arguments.out
+    if arguments.input.resolve().parent == (out / DATABASE_FOLDER).resolve():
+        raise EcgdvcError(
+            f"an export would overwrite the recording in {out / DATABASE_FOLDER}; "
+            "choose another --out"
+        )
+    label = partial(label_beats, recording, model=arguments.model, embed=True)
+    with (
+        ReviewServer(arguments.port) as server,
+        open_journal(out / f"{recording.name}.review.jsonl", recording) as journal,
+    ):
+        _tell("Labelling the beats...")
+        session = Session(recording, label(), journal, lambda samples: label(positions=samples))
+        for warning in (*recording.warnings, *session.beats.warnings):
+            _tell(f"ecgdvc: warning: {warning}")
+        _tell(f"{len(session.table):,} beats, {len(journal.edits):,} earlier edits.")
+        _tell(f"Edits are saved to {journal.path}. Open this address, and press Ctrl+C to stop:")
+        with suppress(KeyboardInterrupt):
+            print(server.url, flush=True)
+            if not arguments.no_browser:
+                threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+            server.serve(session, out)
+    return 0
+
+
+def _tell(message: str) -> None:
+    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)

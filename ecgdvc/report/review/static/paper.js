@@ -1,0 +1,46 @@
+// Draws a stretch of ECG paper, in millimetres from its first sample.
+import { SOURCE_MARKS, clock, fsHz, mmPerSample, stepsPerMm, svg } from "./dom.js";
+
+export const BAND_MM = 10; // above the grid, for labels
+export const GRID_MM = 60;
+
+// Baselines share the height by each lead's need, and sit on the bold lines.
+export function baselines(leads) {
+  const needed = leads.reduce((sum, lead) => sum + lead.above + lead.below, 0);
+  let used = 0;
+  return leads.map((lead) => {
+    const baseline = ((used + lead.above) * GRID_MM) / needed;
+    used += lead.above + lead.below;
+    return 5 * Math.round(baseline / 5);
+  });
+}
+
+function beatLabel(beat) {
+  return svg(
+    "g",
+    { class: `beat ${beat.label}`, transform: `translate(${beat.x} -3.2)`, "data-sample": beat.sample },
+    svg("rect", { x: -2.1, y: -2.1, width: 4.2, height: 4.2, rx: 0.8 }),
+    svg("text", { y: 1.15 }, beat.label),
+    svg("text", { class: "source", y: -3 }, SOURCE_MARKS[beat.source]),
+  );
+}
+
+export function drawPaper(row, start, stop, levels) {
+  const width = (stop - start) * mmPerSample;
+  const parts = [
+    svg("rect", { class: "sheet", width, height: GRID_MM }),
+    svg("rect", { fill: "url(#grid)", width, height: GRID_MM }),
+    ...row.unreadable.map(([x, end]) => svg("rect", { class: "lost", x, width: end - x, height: GRID_MM })),
+    ...row.intervals.filter(({ ms }) => ms > 380).map(({ x, ms }) => svg("text", { class: "interval", x, y: -2.4 }, ms)),
+    ...row.beats.map(beatLabel),
+  ];
+  const traces = row.leads.map((lead, index) =>
+    svg("path", { class: "trace", d: lead.path, transform: `translate(0 ${levels[index]}) scale(${1 / stepsPerMm})` }),
+  );
+  parts.push(svg("svg", { width, height: GRID_MM }, ...traces));
+  for (let second = 2 * Math.ceil(start / fsHz / 2); second * fsHz < stop; second += 2) {
+    const x = (second * fsHz - start) * mmPerSample + 0.6;
+    parts.push(svg("text", { class: "lead-name time", x, y: GRID_MM - 1 }, clock(second * fsHz)));
+  }
+  return parts;
+}
