@@ -3,6 +3,14 @@ model: cnn
 
 data:
   source: physionet  # or `simulated`: a small generated cohort, for machines with no data
+  noise: [bw, em, ma]  # nstdb records: first halves augment training, second halves stress models
+  simulated:
+    patients: 4  # at most, in each split of each dataset
+    duration_s: 180
+    paced: [paced]  # the datasets whose patients have pacemakers
+
+# Your own annotated WFDB databases, as `name: folder`. Use the name as a dataset's `database`.
+folders: {}
 
 # Patients and their roles. A record appears once. Preferred leads go first, where present.
 datasets:

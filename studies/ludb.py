@@ -67,9 +67,9 @@ def score_marks(leads: list[LudbLead], found: list[Marks]) -> dict[str, dict[str
         hits, wanted, given = np.sum(counts, axis=0).tolist()
         scores[mark] = {
             "marks": wanted,
-            "se": round(100 * hits / wanted, 2),
+            "se": round(100 * hits / max(wanted, 1), 2),
             "ppv": round(100 * hits / max(given, 1), 2),
-            "f1": round(200 * hits / (wanted + given), 2),
+            "f1": round(200 * hits / max(wanted + given, 1), 2),
         }
     return scores
 

@@ -1,0 +1,1 @@
+"""The eleven classifiers that Sannino and De Pietro compare their network with."""
