@@ -1,0 +1,85 @@
+"""Reads a recording in any supported format."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.assemble import assemble
+from ecgdvc.io.contents import Contents
+from ecgdvc.io.edf import edf_contents
+from ecgdvc.io.formats import detect_format, locate, recording_name
+from ecgdvc.io.ishne import ishne_contents
+from ecgdvc.io.limits import check_rate
+from ecgdvc.io.numpy_array import npy_contents
+from ecgdvc.io.physiobank_mat import info_path, mat_contents
+from ecgdvc.io.recording import Recording
+from ecgdvc.io.text_table import text_contents
+from ecgdvc.io.wfdb_record import wfdb_contents
+
+
+def read(
+    path: str | Path, fs: float | None = None, leads: str | Sequence[str] | None = None
+) -> Recording:
+    """The ECG leads in a WFDB, EDF, BDF, ISHNE, text, MAT, NumPy or Parquet file.
+
+    `fs` is the sampling rate in Hz, for a file that does not state one. `leads` names the
+    channels to take in place of those that look like an ECG. Doubts are in the result's
+    `warnings`, and anything unreadable raises `EcgdvcError`.
+    """
+    return read_with_contents(Path(path), fs, leads)[0]
+
+
+def read_with_contents(
+    path: Path, fs_hz: float | None, leads: str | Sequence[str] | None
+) -> tuple[Recording, Contents]:
+    with naming(path), np.errstate(all="ignore"):
+        if fs_hz is not None:
+            check_rate(fs_hz)
+        file = locate(path).absolute()
+        contents = _contents(file, fs_hz)
+        names = [leads] if isinstance(leads, str) else leads
+        return assemble(contents, recording_name(file), fs_hz, names), contents
+
+
+def files_of(path: Path) -> tuple[Path, ...]:
+    """Every file that reading `path` would open, found without reading its samples."""
+    with naming(path):
+        file = locate(path).absolute()
+        kind = detect_format(file)
+        if kind == "wfdb":
+            return wfdb_contents(file).files
+        return (file, info) if kind == "mat" and (info := info_path(file)) else (file,)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Begin the message of any refusal with the file that it is about."""
+    try:
+        yield
+    except EcgdvcError as error:
+        raise EcgdvcError(f"{path}: {error}") from None
+    except OSError as error:
+        raise EcgdvcError(f"{path}: {error.strerror or error}; check the file") from error
+
+
+def _contents(path: Path, fs_hz: float | None) -> Contents:
+    match detect_format(path):
+        case "wfdb":
+            return wfdb_contents(path, fs_hz)
+        case "edf":
+            return edf_contents(path)
+        case "ishne":
+            return ishne_contents(path)
+        case "mat":
+            return mat_contents(path, fs_hz)
+        case "npy":
+            return npy_contents(path, fs_hz)
+        case "text":
+            return text_contents(path, fs_hz)
+        case "parquet":
+            from ecgdvc.io.parquet_table import parquet_contents  # pyarrow is slow to import
+
+            return parquet_contents(path, fs_hz)
