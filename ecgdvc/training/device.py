@@ -1,8 +1,7 @@
 """Where training runs."""
 
+import os
 from typing import Literal
-
-import torch
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.models.base import TrainingSettings
@@ -12,6 +11,8 @@ def resolve_device(training: TrainingSettings) -> Literal["cpu", "cuda"]:
     """The kind of device that `training.accelerator` means on this machine."""
     if training.accelerator == "cpu":
         return "cpu"
+    import torch
+
     gpus = torch.cuda.device_count() if torch.cuda.is_available() else 0
     if gpus == 0 and training.accelerator == "auto":
         return "cpu"
@@ -22,3 +23,8 @@ def resolve_device(training: TrainingSettings) -> Literal["cpu", "cuda"]:
     if gpus < training.devices:
         raise EcgdvcError(f"training.devices is {training.devices}, but CUDA has only {gpus}")
     return "cuda"
+
+
+def is_main_process() -> bool:
+    """False in the extra copies of a script that Lightning starts for several devices."""
+    return all(os.environ.get(name, "0") == "0" for name in ("LOCAL_RANK", "NODE_RANK"))

@@ -1,0 +1,61 @@
+"""Makes the pictures of the report and the review page: `python -m tools.screenshots`."""
+
+import tempfile
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.summary import summarise
+from ecgdvc.datasets.simulate import simulate
+from ecgdvc.io.recording import Recording
+from ecgdvc.report.page import render_report
+from ecgdvc.report.review.journal import open_journal
+from ecgdvc.report.review.server import ReviewServer
+from ecgdvc.report.review.session import Session
+from tools.chromium import launch
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+_FIRST_STRIP_ONLY = ".pair, #shapes, .strip ~ .strip, footer { display: none }"
+
+
+def report_picture(browser: Browser, recording: Recording, beats: LabelledBeats) -> None:
+    page = browser.new_page(viewport={"width": 1000, "height": 800})
+    page.set_content(render_report(recording, beats, summarise(beats)))
+    page.add_style_tag(content=_FIRST_STRIP_ONLY)
+    page.screenshot(path=IMAGES / "report.png", full_page=True)
+
+
+def review_picture(browser: Browser, recording: Recording, beats: LabelledBeats) -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ReviewServer(0) as server,
+        open_journal(Path(folder, "edits.jsonl"), recording) as journal,
+    ):
+        session = Session(recording, beats, journal, lambda _: beats)
+        threading.Thread(target=server.serve, args=(session, Path(folder))).start()
+        try:
+            page = browser.new_page(viewport={"width": 1280, "height": 860})
+            page.goto(server.url)
+            page.locator(".group.V", has_text="beats").first.click()
+            page.wait_for_selector("body[aria-busy=false]")
+            page.wait_for_load_state("networkidle")
+            page.screenshot(path=IMAGES / "review.png")
+        finally:
+            server.shutdown()
+
+
+def main() -> None:
+    recording = replace(simulate(seed=2, duration_s=1200)[0], name="Simulated patient")
+    beats = label_beats(recording, embed=True)
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        report_picture(browser, recording, beats)
+        review_picture(browser, recording, beats)
+
+
+if __name__ == "__main__":
+    main()
