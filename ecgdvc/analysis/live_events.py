@@ -67,11 +67,18 @@ class LiveEvents:
         self._advance(sample)
         self._emit("beat", sample, CLASSES[beat_class], **details)
         if self._pausing:
-            self._end_span(sample, "pause", self._silent_from, between_beats=self._after_beat)
+            confirmed = self._after_beat and self._is_pause(sample)
+            self._end_span(sample, "pause", self._silent_from, confirmed=confirmed)
         self._silent_from, self._after_beat, self._pausing = sample, True, False
         self._beats += 1
         self._abnormal += beat_class in grades.ABNORMAL
         self._follow_ectopy(sample, beat_class)
+
+    def foresee(self, sample: int, silent_until: int) -> None:
+        """At `sample`, readable signal with no beat is known to last until `silent_until`."""
+        if self._unreadable_from is None and not self._pausing and self._is_pause(silent_until):
+            self._pausing = True
+            self._announce(sample, "pause", self._silent_from)
 
     def end(self, sample: int) -> None:
         self._advance(sample)
@@ -81,10 +88,7 @@ class LiveEvents:
 
     def _advance(self, sample: int) -> None:
         """Emit what the mere passing of time has decided by `sample`."""
-        silent = self._unreadable_from is None and not self._pausing
-        if silent and sample - self._silent_from >= PAUSE_S * self._fs_hz:
-            self._pausing = True
-            self._announce(sample, "pause", self._silent_from)
+        self.foresee(sample, sample)
         while sample / self._fs_hz >= (end_s := self._stretch * grades.STRETCH_S):
             grade = grades.grade(self._beats, self._abnormal)
             if grade != self._grade:
@@ -92,11 +96,14 @@ class LiveEvents:
                 self._emit("grade", sample, grade, start_s=end_s - grades.STRETCH_S, **counts)
             self._stretch, self._beats, self._abnormal, self._grade = self._stretch + 1, 0, 0, grade
 
+    def _is_pause(self, until: int) -> bool:
+        return until - self._silent_from >= PAUSE_S * self._fs_hz
+
     def _interrupt(self, sample: int) -> None:
         self._close_run(sample)
         self._close_pattern(sample)
         if self._pausing:
-            self._end_span(sample, "pause", self._silent_from, between_beats=False)
+            self._end_span(sample, "pause", self._silent_from, confirmed=False)
         self._after_beat = self._pausing = False
 
     def _follow_ectopy(self, sample: int, beat_class: int) -> None:

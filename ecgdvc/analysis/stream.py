@@ -24,8 +24,10 @@ _WARM_UP_FRAMES, _TICK_FRAMES, _HOLD_FRAMES = 40, 6, 13
 WARM_UP_S: Final = _WARM_UP_FRAMES * _FRAME_S
 DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * _FRAME_S
 _FILTER_REACH_FRAMES = 6
+_UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
 _SAME_BEAT = 0.18 * FS_HZ
+_BEAT_KEYS = (*(f"p_{name.lower()}" for name in CLASSES), "quality")
 
 
 class _Tail:
@@ -140,16 +142,21 @@ class Stream:
             if not readable:
                 self._last_unreadable_frame = frame
             for beat in np.flatnonzero(positions // FRAME == frame):
-                values = {
-                    **{
-                        f"p_{c.lower()}": p
-                        for c, p in zip(CLASSES, probabilities[beat], strict=True)
-                    },
-                    "quality": found.quality[frame - first_frame],
-                }
-                details = {name: round(float(value), 4) for name, value in values.items()}
-                self._live.beat(samples[beat], int(probabilities[beat].argmax()), **details)
+                self._tell_beat(
+                    samples[beat], probabilities[beat], found.quality[frame - first_frame]
+                )
         self._decided_frame = stop_frame
+
+        # The signal held back already shows a pause, so its alarm need not wait for the hold.
+        ahead = np.append(positions / FRAME, unreadable_frames)
+        silent_to = ahead[ahead >= stop_frame].min(initial=self._tick_frame - _UNSURE_FRAMES)
+        if stop_frame == self._tick_frame - _HOLD_FRAMES:
+            self._live.foresee(self._sample_at(stop_frame), self._sample_at(int(silent_to)))
+
+    def _tell_beat(self, sample: int, probabilities: NDArray[np.float32], quality: float) -> None:
+        values = zip(_BEAT_KEYS, (*probabilities, quality), strict=True)
+        details = {key: round(float(value), 4) for key, value in values}
+        self._live.beat(sample, int(probabilities.argmax()), **details)
 
     def _new_positions(self, positions: NDArray[np.float64]) -> NDArray[np.float64]:
         """A mark that drifts across the last tick's limit is neither lost nor counted twice."""

@@ -17,6 +17,7 @@ _POINTS_PER_S = 260
 _FAMILIES_PER_CLASS = 4
 _RAREST_SHARE = 0.02  # of its class, for a shape to get a card of its own
 _OVERLAID_BEATS = 24
+_HELD = 0.85  # so that one noisy beat does not shrink the rest
 
 
 def beat_heights_mm(recording: Recording, leads: list[Lead], samples: NDArray[np.int64]) -> NDArray:
@@ -31,10 +32,10 @@ def beat_path(height_mm: NDArray, fs_hz: float) -> str:
 
 
 def view_box(heights: list[NDArray]) -> str:
-    """An SVG view that holds the usual beat of each set of `heights`, so that sizes compare."""
+    """An SVG view that holds most beats of each set of `heights`, so that sizes compare."""
     levels = [np.nan_to_num(beats) for beats in heights]
-    top = max([2.0, *(np.median(beats.max(axis=1)) for beats in levels)])
-    bottom = min([-2.0, *(np.median(beats.min(axis=1)) for beats in levels)])
+    top = max([2.0, *(np.quantile(beats.max(axis=1), _HELD) for beats in levels)])
+    bottom = min([-2.0, *(np.quantile(beats.min(axis=1), 1 - _HELD) for beats in levels)])
     margin = 0.1 * (top - bottom)
     y, height = -(top + margin) * STEPS_PER_MM, (top - bottom + 2 * margin) * STEPS_PER_MM
     return f"0 {y:.0f} {WIDTH} {height:.0f}"

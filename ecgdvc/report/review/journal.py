@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.atomic import write_text
 from ecgdvc.io.recording import Recording
+from ecgdvc.io.versions import require_version
 from ecgdvc.io.wfdb_writer import blocks
 from ecgdvc.labels import CLASSES
 
@@ -66,14 +67,12 @@ class Journal:
     def _check_header(self, line: bytes, digests: list[str]) -> None:
         try:
             header = json.loads(line)
-            newer = header["format_version"] > FORMAT_VERSION
-            same_recording = newer or bool(set(header["lead_sha256"]) & set(digests))
-        except (ValueError, KeyError, TypeError) as error:
+            same_recording = bool(set(header.get("lead_sha256", ())) & set(digests))
+        except (ValueError, AttributeError, TypeError) as error:
             raise EcgdvcError(
                 f"{self.path} is not a review journal; move it, or choose another --out"
             ) from error
-        if newer:
-            raise EcgdvcError(f"{self.path} was written by a newer ecgdvc; upgrade to open it")
+        require_version(self.path, header.get("format_version"), FORMAT_VERSION)
         if not same_recording:
             raise EcgdvcError(
                 f"{self.path} holds edits to a different signal; open that one, with the same "

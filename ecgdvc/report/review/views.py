@@ -11,7 +11,7 @@ from ecgdvc.labels import CLASSES
 from ecgdvc.report.overlays import beat_heights_mm, beat_path, view_box
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.review.session import Session
-from ecgdvc.report.review.table import NONE, REVIEWER, SOURCES
+from ecgdvc.report.review.table import ADAPTED, NONE, REVIEWER, SOURCES
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import SIDE, bars, time_ticks
 
@@ -38,7 +38,7 @@ def state(session: Session) -> dict[str, Any]:
     table, recording = session.table, session.recording
     counts = np.bincount(table["label"], minlength=len(CLASSES)).tolist()
     edges_s = np.linspace(0, recording.duration_s, _OVERVIEW_BINS + 1)
-    changed = table[table["was"] != NONE]
+    changed = table[(table["was"] != NONE) & (table["was"] != table["label"])]
     changes = Counter(zip(changed["was"].tolist(), changed["label"].tolist(), strict=True))
     return {
         "counts": dict(zip(CLASSES, counts, strict=True)),
@@ -60,6 +60,7 @@ def state(session: Session) -> dict[str, Any]:
                 "name": group.name,
                 "count": len(group.rows),
                 "reviewed": int((table["source"][group.rows] == REVIEWER).sum()),
+                "adapted": int((table["source"][group.rows] == ADAPTED).sum()),
                 "doubt": group.doubt,
             }
             for key, group in session.groups.items()

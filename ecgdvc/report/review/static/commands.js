@@ -2,7 +2,7 @@
 import { act, look } from "./api.js";
 import { clock, counted, say } from "./dom.js";
 import { current, groupIndex, loadGroup, memberSample, selectGroup, selectMember, selectSample, setState } from "./selection.js";
-import { beatAt, scrollScreens } from "./strip.js";
+import { beatAt, nextGain, scrollScreens } from "./strip.js";
 
 // Sends an edit, and reopens the same group, or the one that has taken its place.
 async function edit(name, body, leaveGroup = false) {
@@ -30,11 +30,11 @@ async function editChosen(name, scope, values = {}) {
   return `the beat at ${clock(sample)}`;
 }
 
-async function add({ label = "N" }) {
+async function add() {
   if (current.sample === null || beatAt(current.sample)) {
     throw new Error("click on the paper where a beat is missing, then press A");
   }
-  say(`added ${await editChosen("add", "beat", { label })} as ${label}.`);
+  say(`added ${await editChosen("add", "beat", { label: "N" })} as N. Press another letter to change that.`);
 }
 
 async function openList(name, id, waiting) {
@@ -80,6 +80,7 @@ export const commands = {
     return selectMember(current.position + (moved ? 0 : step));
   },
   stepGroup: ({ step }) => selectGroup(groupIndex() + step),
+  gain: nextGain,
   scroll: ({ step }) => scrollScreens(step),
   turn: ({ step }) => selectMember(current.page.first + step * current.page.page),
   open: ({ id }) => selectGroup(groupIndex(id)),

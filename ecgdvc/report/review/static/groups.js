@@ -18,9 +18,10 @@ const watcher = new IntersectionObserver((entries) => {
   }
 });
 
-function progress({ count, reviewed, doubt, label }) {
+function progress({ count, reviewed, adapted, doubt, label }) {
   if (reviewed === count) return "✓ checked";
   if (reviewed) return `${number(reviewed)} checked`;
+  if (label && adapted) return "↻ adapted";
   return label ? sureness(doubt) : "";
 }
 

@@ -17,6 +17,7 @@ const KEYS = {
   DELETE: ["delete"],
   BACKSPACE: ["delete"],
   A: ["add"],
+  H: ["gain"],
   U: ["undo"],
   G: ["suggest"],
   L: ["adapt"],

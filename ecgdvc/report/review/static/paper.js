@@ -25,7 +25,7 @@ function beatLabel(beat) {
   );
 }
 
-export function drawPaper(row, start, stop, levels) {
+export function drawPaper(row, start, stop, levels, gain) {
   const width = (stop - start) * mmPerSample;
   const parts = [
     svg("rect", { class: "sheet", width, height: GRID_MM }),
@@ -35,7 +35,7 @@ export function drawPaper(row, start, stop, levels) {
     ...row.beats.map(beatLabel),
   ];
   const traces = row.leads.map((lead, index) =>
-    svg("path", { class: "trace", d: lead.path, transform: `translate(0 ${levels[index]}) scale(${1 / stepsPerMm})` }),
+    svg("path", { class: "trace", d: lead.path, transform: `translate(0 ${levels[index]}) scale(${1 / stepsPerMm} ${gain / stepsPerMm})` }),
   );
   parts.push(svg("svg", { width, height: GRID_MM }, ...traces));
   for (let second = 2 * Math.ceil(start / fsHz / 2); second * fsHz < stop; second += 2) {

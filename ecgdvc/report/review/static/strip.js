@@ -5,6 +5,7 @@ import { BAND_MM, GRID_MM, baselines, drawPaper } from "./paper.js";
 
 const PX_PER_MM = 96 / 25.4;
 const SNAP = 0.1 * fsHz; // a click this near a beat selects it
+const GAINS = [1, 0.5, 2];
 const frame = byId("strip");
 const sheet = svg("g", {});
 const names = svg("g", {});
@@ -14,6 +15,7 @@ frame.firstElementChild.append(svg("g", { transform: `scale(${PX_PER_MM}) transl
 let left = 0;
 let held = { start: 0, stop: 0, beats: [] };
 let levels = null;
+let gain = 0;
 let selected = null;
 let loading = Promise.resolve();
 
@@ -37,7 +39,7 @@ async function load() {
   const row = await look("strip", { start, stop });
   if (stop <= held.start || start >= held.stop) levels = baselines(row.leads);
   held = { start, stop, beats: row.beats };
-  sheet.replaceChildren(...drawPaper(row, start, stop, levels), cursor);
+  sheet.replaceChildren(...drawPaper(row, start, stop, levels, GAINS[gain]), cursor);
   names.replaceChildren(...row.leads.map(({ name }, i) => svg("text", { class: "lead-name", x: 1, y: levels[i] - 6 }, name)));
   place();
 }
@@ -55,6 +57,12 @@ function scrollTo(sample, stale = false) {
 }
 
 export const scrollScreens = (screens) => scrollTo(left + 0.9 * screens * visible());
+
+export function nextGain() {
+  gain = (gain + 1) % GAINS.length;
+  byId("gain").textContent = `×${GAINS[gain]}`;
+  return scrollTo(left, true);
+}
 
 // Puts the cursor on `sample`, and centres it unless it is well in view.
 export function show(sample, stale = false) {

@@ -1,0 +1,127 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from ecgdvc.analysis.summary import summarise
+from ecgdvc.report.page import render_report
+from ecgdvc.report.wording import clock, duration, share
+
+PX_PER_MM = 96 / 25.4
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    """Opens a report from disk, and checks that it asks for nothing else."""
+
+    def open_report(recording, beats, waves=None):
+        path, requests = tmp_path / "report.html", []
+        path.write_text(render_report(recording, beats, summarise(beats), waves), "utf-8")
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        assert requests == [path.as_uri()]
+        return path
+
+    return open_report
+
+
+def first_beats(beats, count, **changes):
+    rows = {name: getattr(beats, name)[:count] for name in ("samples", "probabilities", "quality")}
+    return replace(beats, **rows, **changes)
+
+
+def test_a_day_is_small_and_its_episodes_are_reached_from_the_time_line(page, show, patient):
+    recording, beats = patient(1800, repeats=48)
+    assert show(recording, beats).stat().st_size < 10e6
+    assert page.locator("main > section").first.get_attribute("id") == "findings"
+    expect(page.locator("#findings")).to_contain_text("not a diagnosis")
+    expect(page.locator("#findings")).to_contain_text(
+        f"{(beats.classes == 2).sum():,} ventricular beats"
+    )
+    counts = page.locator(".shape figcaption strong").all_inner_texts()
+    assert sum(int(count.replace(",", "")) for count in counts) == len(beats.samples)
+    expect(page.locator("#hours tbody tr")).to_have_count(24)
+    expect(page.locator(".poincare .letter.V").first).to_have_text("V")
+
+    for link in page.locator("a").evaluate_all("links => links.map(link => link.hash)"):
+        assert page.locator(link).count() == 1
+    page.click(".pins a[href='#v_run']")
+    expect(page.locator("#v_run")).to_be_in_viewport()
+    assert "VVVV" in "".join(page.locator("#v_run .beat text").all_text_contents())
+
+
+def test_a_short_recording_is_shown_whole_and_fits_phone_and_paper(page, show, patient):
+    recording, beats = patient(30, fs_hz=513.625)
+    peaks = {"p_peak": np.where(beats.classes == 0, beats.samples - 80.0, np.nan)}
+    show(recording, beats, peaks)
+    assert page.locator("#whole .beat text").all_text_contents() == [
+        "NSVFQ"[c] for c in beats.classes
+    ]
+    expect(page.locator("#whole .wave")).to_have_count(int((beats.classes == 0).sum()))
+    for media, width in (("screen", 360), ("print", round(188 * PX_PER_MM))):
+        page.emulate_media(media=media)
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.parametrize("fs_hz", [128, 2000])
+def test_paper_is_25_mm_per_second_and_10_mm_per_millivolt(page, show, patient, fs_hz):
+    recording, beats = patient(4, fs_hz)
+    spike = np.zeros((recording.n_samples, 1), np.float32)
+    spike[fs_hz + 1] = 2
+    show(replace(recording, source=spike, leads=("I",)), beats)
+    box = page.locator("#whole .trace").evaluate("path => path.getBoundingClientRect().toJSON()")
+    assert box["width"] / PX_PER_MM == pytest.approx(4 * 25, abs=0.3)
+    assert box["height"] / PX_PER_MM == pytest.approx(2 * 10, abs=0.1)
+
+
+def test_unknown_units_claim_no_calibration(page, show, patient):
+    recording, beats = patient(10)
+    show(replace(recording, source=recording.signal * 5000 + 2**20, units=None), beats)
+    assert "mm/mV" not in page.inner_text("body")
+    expect(page.locator(".pulse")).to_have_count(0)
+    assert 8 < page.locator("#whole .trace").first.bounding_box()["height"] / PX_PER_MM < 40
+
+
+def test_names_from_a_file_stay_text(page, show, patient):
+    recording, beats = patient(10)
+    name = '"><img src=x><b>{{ 1 }}'
+    show(replace(recording, name=name, leads=(name, "V1"), warnings=(name,)), beats)
+    expect(page.locator("h1")).to_have_text(name)
+    expect(page.locator("img, b")).to_have_count(0)
+
+
+@pytest.mark.parametrize(("duration_s", "count"), [(2, 0), (2, 1), (2, 2), (100, 0), (400, 3)])
+def test_few_beats_and_missing_signal(page, show, patient, duration_s, count):
+    recording, beats = patient(duration_s)
+    beats = first_beats(beats, count)
+    lost_from = int(beats.samples.max(initial=-1)) + 1
+    recording.source[lost_from:] = np.nan
+    unreadable = np.array([[lost_from, recording.n_samples]])
+    path = show(recording, replace(beats, unreadable=unreadable))
+    assert not re.search(r"\b(nan|inf|None)\b", path.read_text("utf-8"))
+    findings = page.inner_text("#findings")
+    assert ("No heartbeats were found" in findings) == (count == 0)
+    assert "could not be read" in findings
+
+
+def test_a_long_pause_shows_its_start_and_its_end(page, show, patient):
+    recording, beats = patient(200)
+    samples = beats.samples[:60] + np.where(np.arange(60) >= 30, 60 * 128, 0)
+    show(recording, replace(first_beats(beats, 60), samples=samples))
+    expect(page.locator("#findings")).to_contain_text("1 pause of 2 s or more")
+    expect(page.locator("#pause .paper")).to_have_count(2)
+    expect(page.locator("#pause")).to_contain_text("not shown")
+
+
+def test_wording_at_the_edges():
+    assert [clock(s) for s in (59.9, 60, 90_061)] == ["0:59", "1:00", "25:01:01"]
+    assert [duration(s) for s in (2.04, 59.99, 3599.9, 5400)] == [
+        "2 s",
+        "1 min",
+        "1 h",
+        "1 h 30 min",
+    ]
+    assert [share(n, 100_000) for n in (0, 1, 99_999, 100_000)] == ["0%", "<0.1%", ">99.9%", "100%"]
