@@ -13,12 +13,12 @@ import torch
 from numpy.typing import NDArray
 from pydantic import Field, PositiveInt
 from safetensors.torch import load_file, save_file
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.labels import CLASSES, N
 from ecgdvc.models.base import BeatModel, Example, Features, Run
 from ecgdvc.settings import Settings
 from ecgdvc.signal.beat_context import BeatContext, cut_windows, describe, intervals_s
@@ -30,6 +30,7 @@ from ecgdvc.training.excerpts.source import ExcerptSource
 from ecgdvc.training.schedule import Schedule
 
 _WEIGHTS = "network.safetensors"
+_BEATS_TO_SHIFT = 200  # with fewer validation beats, a class's shift would be noise
 
 
 class ContextFeatures(Settings):
@@ -81,7 +82,7 @@ class Context(BeatModel[ContextFeatures, ContextTraining]):
             self.network, partial(_batches, patients, noise, settings), validate, settings, run
         )
         if held_out:
-            self.network.temperature.fill_(_temperature(logits(), torch.cat(classes)))
+            _calibrate(self.network, logits(), torch.cat(classes))
 
     def predict(self, features: Features) -> NDArray[np.float32]:
         if len(features["positions"]) == 0:
@@ -122,10 +123,22 @@ def _validation_scores(logits: Tensor, classes: Tensor) -> dict[str, float]:
     return {"val_loss": float(cross_entropy(logits, classes)), "val_accuracy": float(accuracy)}
 
 
-def _temperature(logits: Tensor, classes: Tensor) -> float:
-    """The divisor of the logits that makes the validation patients' labels most likely."""
-    best = minimize_scalar(lambda t: float(cross_entropy(logits / t, classes)), bounds=(0.3, 5))
-    return round(float(best.x), 3)
+def _calibrate(network: ContextNetwork, logits: Tensor, classes: Tensor) -> None:
+    """Make the validation patients' labels most likely, by a temperature and a shift per class.
+
+    Training shows far more ectopic beats than patients have, and the shifts undo that.
+    """
+    counts = np.bincount(classes, minlength=len(CLASSES))
+    shifted = (counts >= _BEATS_TO_SHIFT) & (np.arange(len(CLASSES)) != N)
+
+    def loss(values: NDArray[np.float64]) -> float:
+        shift = torch.from_numpy(values[1:] * shifted)
+        return float(cross_entropy(logits.double() / values[0] + shift, classes))
+
+    bounds = [(0.3, 5), *[(-2, 2)] * len(CLASSES)]
+    best = minimize(loss, np.append(1.0, np.zeros(len(CLASSES))), bounds=bounds).x.round(2)
+    network.temperature.fill_(best[0])
+    network.prior_shift.copy_(torch.from_numpy(best[1:] * shifted))
 
 
 MODEL = Context

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter, percentile_filter
+from scipy.ndimage import median_filter, percentile_filter, uniform_filter1d
 
 from ecgdvc.signal.resample import FS_HZ
 
@@ -15,7 +15,7 @@ QRS = slice(BEFORE - 10, BEFORE + 12)
 GROUP = 64  # consecutive beats that share templates
 REACH = 128  # beats on either side of a group that can affect its description
 NETWORK_REACH = 32  # beats on either side that the network reads
-RHYTHM_FEATURES = 17
+RHYTHM_FEATURES = 21
 _BATCH = 384  # beats: few enough to stay in the processor's cache
 _TEMPLATE_REACH = 96
 _TEMPLATE_BEATS = 47
@@ -27,7 +27,8 @@ class BeatContext:
     """The network's inputs, in units of each lead's usual QRS height, turned upright."""
 
     shapes: NDArray[np.float32]  # (beats, leads, WIDTH)
-    templates: NDArray[np.float32]  # (groups, leads, 2, WIDTH): of late beats, and of all beats
+    # (groups, leads, 3, WIDTH): the median of late beats and of all beats, and the former's spread
+    templates: NDArray[np.float32]
     rhythm: NDArray[np.float32]  # (beats, RHYTHM_FEATURES)
 
     def inputs(self, start: int, stop: int) -> dict[str, NDArray[np.float32]]:
@@ -98,12 +99,13 @@ def describe(windows: NDArray[np.float32], rr_s: NDArray[np.float64]) -> BeatCon
         late = late[:count]
         # Golden-ratio steps cannot lock on to bigeminy or trigeminy, as even steps would.
         spread = near[np.argsort(np.arange(len(near)) * 0.618034 % 1)[:_TEMPLATE_BEATS]]
-        pair = np.stack([_median(windows[late]), _median(windows[spread])], axis=1)
-        height = _median(heights[late])
-        upright = np.where((pair[:, 0, QRS].astype(np.float64) ** 3).sum(axis=1) < 0, -1, 1)
+        low, usual, high = _quartiles(windows[late])
+        height = _quartiles(heights[late])[1]
+        upright = np.where((usual[:, QRS].astype(np.float64) ** 3).sum(axis=1) < 0, -1, 1)
         gain = (upright / np.where(height > 0, height, np.inf)).astype(np.float32)[:, None]
         np.multiply(windows[start : start + GROUP], gain, out=shapes[start : start + GROUP])
-        templates.append(pair * gain[:, None])
+        rows = [usual * gain, _quartiles(windows[spread])[1] * gain, (high - low) * np.abs(gain)]
+        templates.append(np.stack(rows, axis=1))
     return BeatContext(
         np.clip(shapes, -_LARGEST, _LARGEST, out=shapes),
         np.clip(templates, -_LARGEST, _LARGEST),
@@ -111,12 +113,12 @@ def describe(windows: NDArray[np.float32], rr_s: NDArray[np.float64]) -> BeatCon
     )
 
 
-def _median(rows: NDArray[np.float32]) -> NDArray[np.float32]:
-    """`np.median` over the first axis; numpy's vectorised sort is several times quicker."""
-    ordered = np.ascontiguousarray(rows.reshape(len(rows), -1).T)
+def _quartiles(rows: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Over the first axis. numpy's vectorised sort is several times quicker than its quantiles."""
+    ordered = np.array(rows.reshape(len(rows), -1).T, order="C")
     ordered.sort(axis=1)
-    middle = (ordered[:, len(rows) // 2] + ordered[:, (len(rows) - 1) // 2]) / 2
-    return middle.reshape(rows.shape[1:])
+    ranks = [len(rows) // 4, len(rows) // 2, (3 * len(rows) - 1) // 4]
+    return ordered[:, ranks].T.reshape(3, *rows.shape[1:])
 
 
 def _complete_log_rr(rr_s: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -152,7 +154,15 @@ def _rhythm(log_rr: NDArray[np.float64]) -> NDArray[np.float32]:
         np.arcsinh((before - wide) / calmest / 2),
         np.log(unrest) + 3,
         np.log(calmest) + 3.5,
+        *(4 * uniform_filter1d(share, 97)[core] - 1 for share in _disorder(padded, steps)),
         2 * before + 0.5,
         2 * after + 0.5,
     ]
     return np.stack(columns, axis=1).astype(np.float32)
+
+
+def _disorder(log_rr: NDArray[np.float64], steps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    """Signs that tell fibrillation from ectopy, whose intervals fall on a few recurring values."""
+    nearest = np.min([np.abs(log_rr - np.roll(log_rr, lag)) for lag in (1, 2, 3, 4)], axis=0)
+    signs = [steps < 0.04, (steps > 0.07) & (steps < 0.25), steps > 0.5, nearest > 0.04]
+    return [sign.astype(np.float64) for sign in signs]

@@ -6,6 +6,7 @@ searched in blocks with the same result.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,8 @@ _LARGEST = 8.0
 
 # Levelled leads (1, leads, samples) to the rows: beat, offset in steps, unreadable, quality.
 Network = Callable[[NDArray[np.float32]], NDArray[np.float32]]
+# What stands in for the signal past an end. At a live edge, "wrap" keeps a pause measured longer.
+Edges = Literal["reflect", "wrap"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +61,10 @@ def to_samples(positions: NDArray[np.float64], fs_hz: float, n_samples: int) -> 
     return np.rint(positions * (fs_hz / FS_HZ)).astype(np.int64).clip(0, n_samples - 1)
 
 
-def detect(block: Conditioned, network: Network = shipped_network) -> Detection:
-    leads = level(block.signal, block.missing | block.flat, block.first_frame)
+def detect(
+    block: Conditioned, network: Network = shipped_network, edges: Edges = "reflect"
+) -> Detection:
+    leads = level(block.signal, block.missing | block.flat, block.first_frame, edges)
     beat, offset, noise, quality = network(leads[None])[0]
     positions = _peaks(beat, offset)
     frames = (positions // FRAME).astype(np.intp)
@@ -75,7 +80,10 @@ def detect(block: Conditioned, network: Network = shipped_network) -> Detection:
 
 
 def level(
-    signal: NDArray[np.float32], dead: NDArray[np.bool_], first_frame: int = 0
+    signal: NDArray[np.float32],
+    dead: NDArray[np.bool_],
+    first_frame: int = 0,
+    edges: Edges = "reflect",
 ) -> NDArray[np.float32]:
     """Divide each lead by the running height of its QRS complexes."""
     frames = signal.reshape(len(signal), -1, FRAME)
@@ -83,7 +91,7 @@ def level(
     # Dead frames count as lowest and highest in turn, which leaves the median to the others.
     abstain = np.where((first_frame + np.arange(peaks.shape[1])) % 2, 0, np.inf)
     reach = _HEIGHT_FRAMES // 2
-    votes = np.pad(np.where(dead, abstain, peaks), ((0, 0), (reach, reach)), "reflect")
+    votes = np.pad(np.where(dead, abstain, peaks), ((0, 0), (reach, reach)), edges)
     heights = np.stack([median_filter(lead, _HEIGHT_FRAMES)[reach:-reach] for lead in votes])
     gains = (1 / np.where(heights > 1e-30, heights, np.inf)).astype(np.float32)
     levelled = (frames * gains[:, :, None]).reshape(signal.shape)

@@ -35,12 +35,13 @@ class LikeBeats(nn.Module):
 
 class ContextNetwork(nn.Module):
     temperature: Tensor
+    prior_shift: Tensor
     qrs_weights: Tensor
 
     def __init__(self, units: int, dropout: float) -> None:
         super().__init__()
         self.encoder = nn.Sequential(
-            convolution(4, 16, 7, 2),
+            convolution(5, 16, 7, 2),
             convolution(16, 24, 5, 2),
             convolution(24, 32, 3, 2),
             convolution(32, 32, 3, 2),
@@ -60,15 +61,16 @@ class ContextNetwork(nn.Module):
         self.mix = nn.Sequential(nn.Linear(units + _SHAPE_FEATURES + 32, 48), nn.ReLU())
         self.head = nn.Linear(48, len(CLASSES))
         self.register_buffer("temperature", torch.ones(()))
+        self.register_buffer("prior_shift", torch.zeros(len(CLASSES)))
         lags = torch.arange(1, WIDTH - 1) - BEFORE
         self.register_buffer("qrs_weights", (lags.abs() <= 10).float(), persistent=False)
 
     def forward(self, shapes: Tensor, templates: Tensor, rhythm: Tensor) -> tuple[Tensor, Tensor]:
         """Logits and embeddings. Inputs are those of `BeatContext`, with a window axis first."""
         windows, beats, leads, _ = shapes.shape
-        late, usual = templates[..., 0, :], templates[..., 1, :]
-        channels = [shapes, late, 2 * self.difference(shapes, late), 2 * (usual - late)]
-        maps = compress(torch.stack(channels, dim=-2)).reshape(-1, 4, 1, WIDTH)
+        late, usual, spread = templates.unbind(dim=-2)
+        channels = [shapes, late, 2 * self.difference(shapes, late), 2 * (usual - late), spread]
+        maps = compress(torch.stack(channels, dim=-2)).reshape(-1, 5, 1, WIDTH)
         maps = self.encoder(maps.contiguous(memory_format=torch.channels_last))
         per_lead = self.shape(maps.flatten(1)).relu().reshape(windows, beats, leads, -1)
         shape = (per_lead * self.trust(per_lead).softmax(dim=2)).sum(dim=2)
@@ -76,7 +78,8 @@ class ContextNetwork(nn.Module):
         own = torch.cat([self.dropout(shape), self.timing(rhythm)], dim=-1)
         around = self.along(self.merge(own.transpose(1, 2).unsqueeze(2)))
         mixed = self.mix(torch.cat([around.squeeze(2).transpose(1, 2), own], dim=-1))
-        return self.head(mixed) / self.temperature, torch.cat([shape, mixed], dim=-1)
+        logits = self.head(mixed) / self.temperature + self.prior_shift
+        return logits, torch.cat([shape, mixed], dim=-1)
 
     def loss(self, classes: Tensor, **inputs: Tensor) -> Tensor:
         return nn.functional.cross_entropy(self(**inputs)[0].flatten(0, 1), classes.flatten())
@@ -104,7 +107,7 @@ class ContextNetwork(nn.Module):
         beats = torch.zeros(1, 3, 2, WIDTH)
         inputs = {
             "shapes": beats,
-            "templates": torch.stack([beats, beats], dim=-2),
+            "templates": torch.stack([beats] * 3, dim=-2),
             "rhythm": torch.zeros(1, 3, RHYTHM_FEATURES),
         }
         by_lead, outputs = {1: "beats", 2: "leads"}, ["logits", "embeddings"]

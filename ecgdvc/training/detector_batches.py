@@ -61,22 +61,29 @@ def _draw(source: ExcerptSource, count: int) -> Pair:
         leads = np.arange(count) if rng.random() < 0.5 else [rng.integers(count)]
         frames = _span(length // FRAME, rng)
         span = slice(frames.start * FRAME, frames.stop * FRAME)
-        flat = rng.random() < 0.25
+        flat, quiet = rng.random(2) < 0.2
         for lead in leads:
+            size = log_uniform(rng, 0.002, 0.04) if quiet else log_uniform(rng, 0.15, 4)
             gone[lead, span], dead[lead, frames] = True, flat
-            noise[lead, span] = _no_heart(source, length)[span] * log_uniform(rng, 0.15, 4)
+            noise[lead, span] = _no_heart(source, length)[span] * size
     signal = np.where(gone, 0, signal) + noise
     if rng.random() < 0.07:
         signal = signal.clip(-rng.uniform(0.3, 1), rng.uniform(0.3, 1))
     signal *= ~np.repeat(dead, FRAME, axis=1)
 
-    unreadable = gone.all(axis=0)
-    positions = positions[~unreadable[positions.astype(np.intp).clip(0, length - 1)]]
-    power = uniform_filter1d((noise**2).reshape(count, -1, STEP).mean(axis=2), 15, axis=1)
-    quality = (~gone[:, ::STEP] / (1 + power / 0.15**2)).max(axis=0)
+    levelled = level(signal.astype(np.float32), dead)
+
+    heartless = gone.all(axis=0)
+    positions = positions[~heartless[positions.astype(np.intp).clip(0, length - 1)]]
+    # A quiet baseline with no beats is a pause, which must stay readable.
+    unreadable = heartless[::STEP] & (_local_power(levelled * gone).max(axis=0) > 0.07**2)
+    quality = (~gone[:, ::STEP] / (1 + _local_power(noise) / 0.15**2)).max(axis=0)
     beat, offset = _beat_targets(positions, length // STEP)
-    targets = np.array([beat, offset, unreadable[::STEP], quality.clip(0, 1)], np.float32)
-    return level(signal.astype(np.float32), dead), targets
+    return levelled, np.array([beat, offset, unreadable, quality.clip(0, 1)], np.float32)
+
+
+def _local_power(leads: NDArray) -> NDArray:
+    return uniform_filter1d((leads**2).reshape(len(leads), -1, STEP).mean(axis=2), 31, axis=1)
 
 
 def _beat_targets(positions: NDArray[np.float64], steps: int) -> tuple[NDArray, NDArray]:

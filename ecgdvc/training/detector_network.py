@@ -1,10 +1,13 @@
 """The QRS detector's network, and its loss."""
 
+from pathlib import Path
+
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits
 
 from ecgdvc.training.layers import Residual, compress, convolution
+from ecgdvc.training.onnx_export import export_onnx
 
 
 class DetectorNetwork(nn.Module):
@@ -40,3 +43,7 @@ class DetectorNetwork(nn.Module):
             + 0.15 * binary_cross_entropy_with_logits(noise, is_noise)
             + 0.05 * binary_cross_entropy_with_logits(quality, true_quality)
         )
+
+    def export(self, path: Path) -> None:
+        free_axes = {"leads": {1: "leads", 2: "samples"}, "rows": {2: "steps"}}
+        export_onnx(self, {"leads": torch.zeros(1, 2, 256)}, free_axes, ["rows"], path)

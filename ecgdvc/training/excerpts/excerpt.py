@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.labels import CLASSES, N
 from ecgdvc.signal.beat_context import cut_windows
 from ecgdvc.signal.resample import FRAME, FS_HZ
 
@@ -18,8 +18,13 @@ class Excerpt:
     classes: NDArray[np.int64]
 
     @cached_property
-    def beats_by_class(self) -> list[NDArray[np.intp]]:
-        return [np.flatnonzero(self.classes == index) for index in range(len(CLASSES))]
+    def beats_by_kind(self) -> list[NDArray[np.intp]]:
+        """The beats of each class, and last the normal beats that come early."""
+        rr = np.diff(self.positions, prepend=-np.inf)
+        early = (rr < 0.88 * np.roll(rr, 1)) & (self.classes == N) & (np.roll(self.classes, 1) == N)
+        early &= np.roll(self.classes, 2) == N
+        masks = [*(self.classes == index for index in range(len(CLASSES))), early]
+        return [np.flatnonzero(mask) for mask in masks]
 
     def qrs_heights(self) -> NDArray[np.float32]:
         """Each lead's median QRS height, as a column."""

@@ -14,7 +14,7 @@ from ecgdvc.training.excerpts.excerpt import Excerpt
 from ecgdvc.training.excerpts.rhythms import RHYTHM_SHARES, log_uniform
 from ecgdvc.training.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap, render
 
-CLASS_SHARES = np.array([0.40, 0.31, 0.20, 0.04, 0.05])  # of the beats drawn around
+_KIND_SHARES = np.array([0.27, 0.30, 0.18, 0.04, 0.06, 0.15])  # of the beats drawn around
 
 
 class ExcerptSource:
@@ -28,8 +28,8 @@ class ExcerptSource:
         self.rng = rng
         self.patients = [pair for patient in patients for pair in _lead_pairs(patient)]
         self.noise = [lead / lead.std() for record in noise for lead in record]
-        counts = np.array([[len(beats) for beats in p.beats_by_class] for p in self.patients])
-        weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1) * CLASS_SHARES
+        counts = np.array([[len(beats) for beats in p.beats_by_kind] for p in self.patients])
+        weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1) * _KIND_SHARES
         self.weights = weights / weights.sum()
         self.hosts = [p for p in self.patients if len(clean_beats(p, N)) >= 20]
         self.donors = [p for p in self.patients if len(clean_beats(p, V)) >= 5]
@@ -45,9 +45,12 @@ class ExcerptSource:
             present = np.unique(excerpt.classes)
             kind = int(rng.choice(present[1:] if len(present) > 1 else present))
         else:
-            row, kind = divmod(rng.choice(self.weights.size, p=self.weights.ravel()), 5)
+            row, kind = divmod(
+                rng.choice(self.weights.size, p=self.weights.ravel()), len(_KIND_SHARES)
+            )
             patient = self.patients[row]
-            excerpt = patient.around(rng.choice(patient.beats_by_class[kind]), count, rng)
+            excerpt = patient.around(rng.choice(patient.beats_by_kind[kind]), count, rng)
+            kind = kind if kind <= Q else N
         excerpt = self._mix_leads(self._reshape_waves(self._stretch(excerpt)))
         return replace(excerpt, signal=excerpt.signal / excerpt.qrs_heights()), kind
 
