@@ -1,0 +1,1 @@
+"""The studies of our own detector and classifier."""

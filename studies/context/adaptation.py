@@ -1,0 +1,69 @@
+"""What a few labels of each DS2 patient are worth, on the beats whose labels were not given."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.analysis.adaptation import adapt, suggest
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.labels import CLASSES
+from ecgdvc.scoring.ec57 import Matrix
+from ecgdvc.scoring.metrics import confusion, scores
+from stages.metric_files import write_json
+from stages.params import Params
+from studies.context.measures import load_split
+from studies.context.settings import study_params
+
+Given = dict[int, str]
+
+
+def main() -> None:
+    settings = study_params().value("adaptation")
+    without = list(map(str, Params.load().value("evaluate.without")))
+    trials: dict[tuple[str, int], dict[str, Matrix]] = {}
+    for record in load_split("mitdb", "test"):
+        beats = label_beats(record.recording, positions=record.beats, embed=True)
+        for choice, count, given in _label_sets(beats, record.classes, settings):
+            scored = np.setdiff1d(np.arange(len(record.classes)), list(given))
+            before_and_after = [
+                confusion(record.classes[scored], labelled.classes[scored])
+                for labelled in (beats, adapt(beats, given))
+            ]
+            trials.setdefault((choice, count), {})[record.name] = np.array(before_and_after)
+    rows = []
+    for (choice, count), by_record in trials.items():
+        rest = [pair for name, pair in by_record.items() if name not in without]
+        row = {"choice": choice, "labels": count, "all": _scores(list(by_record.values()))}
+        rows.append(row | {"without": _scores(rest)})
+    write_json(Path("metrics/adaptation.json"), {"rows": rows})
+
+
+def _label_sets(
+    beats: LabelledBeats, classes: NDArray[np.int64], settings: dict[str, Any]
+) -> Iterator[tuple[str, int, Given]]:
+    def answer(indices: Any) -> Given:
+        return {int(index): CLASSES[classes[index]] for index in indices}
+
+    for count in settings["first_beats"]:
+        yield "first", count, answer(range(count))
+    given: Given = {}
+    for count in settings["picked_beats"]:
+        while len(given) < count:
+            wanted = min(settings["picked_at_once"], count - len(given))
+            given = given | answer(suggest(beats, given, wanted))
+        yield "picked", count, given
+    for index, name in enumerate(CLASSES[:3]):
+        yield f"only {name}", 20, answer(np.flatnonzero(classes == index)[:20])
+
+
+def _scores(pairs: list[Matrix]) -> dict[str, Any]:
+    before, after = np.sum(pairs, axis=0)
+    return {"unadapted": scores(before), "adapted": scores(after)}
+
+
+if __name__ == "__main__":
+    main()
