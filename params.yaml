@@ -69,7 +69,7 @@ models:
     features:
       denoise: true  # the paper's set B; false is its set A
     train:
-      epochs: 4  # paper: 20
+      epochs: 3  # paper: 20
       batch_size: 128  # paper: 10
       learning_rate: 0.03  # paper: 0.003, for its smaller batch
       momentum: 0.7

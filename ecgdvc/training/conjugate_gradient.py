@@ -1,5 +1,6 @@
 """Møller's scaled conjugate gradient (1993), which neither torch nor scipy has."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -63,7 +64,7 @@ class _FullBatch(pl.LightningModule):
         self.best = parameters_to_vector(network.parameters()).detach()
         self.best_loss, self.best_epoch = float("inf"), 0
 
-    def train_dataloader(self) -> Iterator[int] | range:
+    def train_dataloader(self) -> range:
         return range(1)
 
     def configure_optimizers(self) -> Any:
@@ -110,6 +111,8 @@ def fit_conjugate(
     """Minimise the cross-entropy, and keep the weights that did best on `validation`."""
     # Curvature comes from the difference of two close gradients, which needs double precision.
     module = _FullBatch(network.double(), train, validation, patience)
-    make_trainer(run, "fit", epochs).fit(module)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*this fit will run with no optimizer")
+        make_trainer(run, "fit", epochs).fit(module)
     vector_to_parameters(module.best.cpu(), network.cpu().parameters())
     network.float().eval()
