@@ -40,7 +40,8 @@ def findings(summary: dict[str, Any]) -> list[Finding]:
 
 def _longest(episodes: list[dict[str, Any]]) -> str:
     subject = "It" if len(episodes) == 1 else "The longest"
-    return f"{subject} lasted {episode_size(episodes[0])}, at {clock(episodes[0]['start_s'])}."
+    start = clock(episodes[0]["start_s"])
+    return f"{subject} began at {start} and lasted {episode_size(episodes[0])}."
 
 
 def _runs(summary: dict[str, Any], label: str) -> Iterator[Finding]:

@@ -1,0 +1,76 @@
+"""The live stream on DS2: its agreement with `classify`, its own EC57 scores, and its delay."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.stream import WARM_UP_S, Stream
+from ecgdvc.datasets.prepared import PreparedRecord, load_index, load_record, records
+from ecgdvc.io.annotations import Annotations
+from ecgdvc.io.atomic import write_text
+from ecgdvc.io.recording import Recording
+from ecgdvc.labels import CLASSES
+from ecgdvc.scoring import ec57
+
+_BLOCK_S = 0.25
+
+
+def streamed(recording: Recording) -> tuple[Annotations, float]:
+    """The stream's beats, and the longest wait for any event after the warm-up."""
+    stream, step = Stream(recording.fs_hz), round(_BLOCK_S * recording.fs_hz)
+    heard = []
+    for start in range(0, recording.n_samples, step):
+        now_s = min((start + step) / recording.fs_hz, recording.duration_s)
+        heard += [(now_s, event) for event in stream.push(recording.block(start, start + step))]
+    heard += [(recording.duration_s, event) for event in stream.finish()]
+    beats = [event for _, event in heard if event["event"] == "beat"]
+    samples = np.array([beat["sample"] for beat in beats], np.int64)
+    classes = np.array([CLASSES.index(beat["label"]) for beat in beats], np.int64)
+    delays_s = [now_s - event["time_s"] for now_s, event in heard if now_s > WARM_UP_S]
+    return Annotations.of_beats(samples, classes), max(delays_s, default=0)
+
+
+def _percent(part: float, whole: float) -> float | None:
+    return round(100 * part / whole, 2) if whole else None
+
+
+def _ec57(matrices: list[ec57.Matrix]) -> dict[str, float | None]:
+    statistics = ec57.statistics(np.sum(matrices, axis=0))
+    return {name: _percent(*ratio) for name, ratio in statistics.items() if name != "matrix"}
+
+
+def measure(prepared: Iterable[PreparedRecord]) -> dict[str, Any]:
+    matrices: dict[str, list[ec57.Matrix]] = {"stream": [], "classify": []}
+    agreed, beats, delays_s = {}, {}, []
+    for record in prepared:
+        recording, fs_hz = record.recording, record.recording.fs_hz
+        live, delay_s = streamed(recording)
+        labelled = label_beats(recording, threads=1)
+        whole = Annotations.of_beats(labelled.samples, labelled.classes)
+        # A beat that only one of the two found counts against their agreement.
+        between = ec57.compare(whole, live, fs_hz, start_s=0)
+        agreed[record.name], beats[record.name] = int(between.trace()), int(between.sum())
+        delays_s.append(delay_s)
+        for name, marks in (("stream", live), ("classify", whole)):
+            matrices[name].append(ec57.compare(record.annotations, marks, fs_hz))
+    return {
+        "beats": sum(beats.values()),
+        "agreement_percent": _percent(sum(agreed.values()), sum(beats.values())),
+        "worst_delay_s": round(max(delays_s), 2),
+        "ec57": {name: _ec57(each) for name, each in matrices.items()},
+        "agreement_by_record": {name: _percent(agreed[name], beats[name]) for name in beats},
+    }
+
+
+def main() -> None:
+    result = measure(load_record("mitdb", name) for name in records("mitdb", "test"))
+    result = {"data": load_index("mitdb").source, **result}
+    write_text(Path("metrics/live.json"), json.dumps(result, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main()
