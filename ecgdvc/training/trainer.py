@@ -61,6 +61,7 @@ def make_trainer(run: Run, phase: str, epochs: int, **options: Any) -> pl.Traine
     logging.getLogger("lightning_fabric").setLevel(logging.WARNING)
     # Batches are sliced from memory, where loader workers only add cost.
     warnings.filterwarnings("ignore", ".*does not have many workers.*")
+    warnings.filterwarnings("ignore", ".*isinstance.treespec, LeafSpec")  # inside Lightning
     return pl.Trainer(
         accelerator=resolve_device(run.training),
         devices=run.training.devices,

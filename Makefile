@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BASE ?= main
+VENV := .venv
+RUN := $(VENV)/bin/python -m
+# DVC's stages call plain `python`.
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+
+.PHONY: all setup test lint browser studies bench export remote compare review
+
+all: setup  ## Run the pipeline and print the scores
+	@$(RUN) tools.reproduce
+
+setup: $(VENV)/.installed  ## Install everything into .venv
+
+$(VENV)/.installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgdvc needs Python 3.11 or later: try make PYTHON=python3.11")'
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(RUN) pip install --requirement requirements.txt
+	$(RUN) pip install --no-deps --editable .
+	@touch $@
+
+test: lint browser  ## Lint, check types and run the tests
+	$(RUN) pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: setup
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+
+# The pages are tested in Chromium.
+browser: setup
+	@if command -v chromium >/dev/null; then :; \
+	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y chromium; \
+	else $(RUN) playwright install chromium || echo "No Chromium: its tests will be skipped."; fi
+
+studies: setup  ## Run the studies and refresh the figures in docs/
+	$(RUN) dvc repro studies/dvc.yaml
+	$(RUN) studies.pages
+
+bench: setup  ## Time ecgdvc beside its peers
+	$(RUN) benchmarks
+
+export: setup  ## Ship the pipeline's model as ONNX
+	$(RUN) studies.export
+
+remote: setup  ## Share the cache: URL=folder or s3://bucket/prefix, and perhaps ENDPOINT=
+	@$(RUN) tools.remote "$$URL" --endpoint "$$ENDPOINT"
+
+compare: setup  ## Show each experiment's main scores and the parameters that differ
+	@$(RUN) dvc exp show --no-pager --md --only-changed \
+		--drop 'Created|Executor|(?!params.yaml:).*/|.*\.(se|ppv|f1)$$' \
+		--keep '(metrics/summary.json:)?(accuracy|macro_f1|[SV]\.f1|data)$$'
+
+review: setup  ## Judge the metrics against BASE, as a pull request does
+	@$(RUN) tools.pull_request "$(BASE)"

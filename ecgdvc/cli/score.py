@@ -1,0 +1,73 @@
+"""`ecgdvc score`."""
+
+import argparse
+import json
+import sys
+import warnings
+from typing import Any
+
+from ecgdvc.labels import CLASS_MAPS
+
+EXAMPLES = """examples:
+  ecgdvc score mitdb results                   mitdb/100.atr against results/100.aami, and so on
+  ecgdvc score demo results --start 0          a short recording, from its first beat
+  ecgdvc score mitdb results --classes chazal --json"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = EXAMPLES
+    add = parser.add_argument
+    add("reference_dir", metavar="REFERENCE_DIR", help="true annotations, and their headers")
+    add("test_dir", metavar="TEST_DIR", help="the annotations to score")
+    add("--reference", default="atr", metavar="EXT", help="the references' extension (atr)")
+    add("--test", default="aami", metavar="EXT", help="the scored files' extension (aami)")
+    add(
+        "--classes",
+        choices=sorted(CLASS_MAPS),
+        default="bxb",
+        help="escape beats are S for bxb (the default) and N for chazal",
+    )
+    add("--start", type=float, default=300.0, metavar="S", help="seconds left unscored (300)")
+    add("--fs", type=float, metavar="HZ", help="the sampling rate, where no file states it")
+    add("--json", action="store_true", help="print every count as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ecgdvc.scoring.folders import score
+
+    options = {k: getattr(arguments, k) for k in ("reference", "test", "classes", "start", "fs")}
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        result = score(arguments.reference_dir, arguments.test_dir, **options)
+    print(json.dumps(result) if arguments.json else _report(result))
+    for note in notes:
+        print(f"ecgdvc: warning: {note.message}", file=sys.stderr)
+    return 0
+
+
+def _report(result: dict[str, Any]) -> str:
+    from tabulate import tabulate
+
+    def table(rows: list[list[Any]], headers: list[str]) -> str:
+        align = ["left"] + ["right"] * (len(headers) - 1)
+        return tabulate(rows, headers, disable_numparse=True, missingval="-", colalign=align)
+
+    ratios = list(result["average"])
+    rows = [
+        [name, counts["qrs_se"][1], *(_percent(*counts[key]) for key in ratios)]
+        for name, counts in [*result["records"].items(), ("Gross", result["gross"])]
+    ]
+    averages = [None if value is None else f"{value:.2f}" for value in result["average"].values()]
+    rows.append(["Average", "", *averages])
+    headers = ["Record", "Beats", "QRS Se", "QRS +P", "V Se", "V +P", "S Se", "S +P"]
+    matrix = [[name, *counts] for name, counts in result["gross"]["matrix"].items()]
+    return "\n\n".join([
+        f"EC57 comparison from {result['start_s']:g} s, {result['classes']} classes, in percent",
+        table(rows, headers),
+        table(matrix, ["Reference", *(name.lower() for name, *_ in matrix)]),
+        "Columns are the test's labels. O, o: no beat. X, x: no beat, in an unreadable span.",
+    ])  # fmt: skip
+
+
+def _percent(hits: int, total: int) -> str | None:
+    return f"{100 * hits / total:.2f}" if total else None

@@ -1,0 +1,99 @@
+"""EC57 scores of a folder of annotation files against a folder of references."""
+
+import glob
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.annotations import read_annotations
+from ecgdvc.io.wfdb_header import read_header
+from ecgdvc.scoring import ec57
+
+RATIOS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")
+
+
+def score(
+    reference_dir: str | Path,
+    test_dir: str | Path,
+    *,
+    reference: str = "atr",
+    test: str = "aami",
+    classes: str = "bxb",
+    start: float = ec57.LEARNING_S,
+    fs: float | None = None,
+) -> dict[str, Any]:
+    """Compare each `<record>.<test>` with `<record>.<reference>`, from `start` seconds on.
+
+    `gross` and each of `records` hold the matrix and bxb's ratios as [numerator, denominator].
+    `average` weighs each record alike, in percent. `fs` serves where no file states the rate.
+    """
+    if not 0 <= start < math.inf:
+        raise EcgdvcError(f"the start cannot be {start}; give seconds, 0 or more")
+    if fs is not None and not 0 < fs < math.inf:
+        raise EcgdvcError(f"the sampling rate cannot be {fs}; give it in Hz")
+    references, tests = _files(Path(reference_dir), reference), _files(Path(test_dir), test)
+    if not references.keys() & tests.keys():
+        raise EcgdvcError(
+            f"no record has both a .{reference} file in {reference_dir} and a .{test} file in "
+            f"{test_dir}; check the folders, --reference and --test"
+        )
+    for side, names in (
+        ("reference", tests.keys() - references),
+        ("test", references.keys() - tests),
+    ):
+        if names:
+            listed = ", ".join(sorted(names)[:5]) + (", ..." if len(names) > 5 else "")
+            warnings.warn(f"{len(names)} not scored, with no {side} file: {listed}", stacklevel=2)
+    matrices = {
+        name: _compare(references[name], tests[name], classes, start, fs)
+        for name in sorted(references.keys() & tests.keys())
+    }
+    gross = np.sum(list(matrices.values()), axis=0)
+    if not gross.any():
+        warnings.warn(f"no beat lies after {start:g} s; --start 0 scores them all", stacklevel=2)
+    records = {name: ec57.statistics(matrix) for name, matrix in matrices.items()}
+    return {
+        "classes": classes,
+        "start_s": start,
+        "gross": ec57.statistics(gross),
+        "average": {key: _average([row[key] for row in records.values()]) for key in RATIOS},
+        "records": records,
+    }
+
+
+def _files(folder: Path, annotator: str) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise EcgdvcError(f"{folder} is not a folder; give the folder that holds the annotations")
+    suffix = "." + annotator.removeprefix(".")
+    if "/" in suffix:
+        raise EcgdvcError(f"the annotator cannot be {annotator!r}; give an extension, such as atr")
+    paths = filter(Path.is_file, folder.glob(f"[!.]*{glob.escape(suffix)}"))
+    return {path.name.removesuffix(suffix): path for path in paths}
+
+
+def _compare(
+    reference_path: Path, test_path: Path, classes: str, start_s: float, given_hz: float | None
+) -> ec57.Matrix:
+    reference, test = read_annotations(reference_path), read_annotations(test_path)
+    header_path = reference_path.with_suffix(".hea")
+    header = read_header(header_path) if header_path.is_file() else None
+    fs_hz = (header and header.frame_hz) or reference.fs_hz or given_hz or test.fs_hz
+    if not fs_hz:
+        raise EcgdvcError(f"the rate of {reference_path} is unknown; add its header, or give --fs")
+    return ec57.compare(
+        reference.at_rate(fs_hz),
+        test.at_rate(fs_hz),
+        fs_hz,
+        classes=classes,
+        start_s=start_s,
+        n_samples=header.n_frames if header else None,
+    )
+
+
+def _average(ratios: list[list[int]]) -> float | None:
+    defined = [100 * hits / total for hits, total in ratios if total]
+    return round(float(np.mean(defined)), 2) if defined else None
