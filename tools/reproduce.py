@@ -1,4 +1,4 @@
-"""What `make` does: run the pipeline on real data, or else on simulated patients, and show scores."""
+"""What `make` does: run the pipeline on real data, or else simulated, and show the scores."""
 
 import json
 import os
@@ -89,7 +89,7 @@ def _why_no_data(project: Project) -> str | None:
 
 
 def _simulated_copy(project: Project) -> Path:
-    """A DVC project of its own with this code, so that the real lock and metrics are not touched."""
+    """A DVC project of its own with this code, which leaves the real lock and metrics alone."""
     (SIMULATED / ".dvc").mkdir(parents=True, exist_ok=True)
     (SIMULATED / ".dvc" / "config").write_text(
         "[core]\nno_scm = true\nanalytics = false\ncheck_update = false\n"
