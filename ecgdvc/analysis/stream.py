@@ -127,7 +127,8 @@ class Stream:
         self._tail.move(self._sample_at(max(first_frame - _FILTER_REACH_FRAMES, 0)), self._arrived)
         self._arrived = []
         block = condition(self._tail, self.fs_hz, first_frame, self._tick_frame)
-        found = detect(block)
+        # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
+        found = detect(block, edges="wrap")
         frames = range(self._decided_frame, stop_frame)
         positions = self._new_positions(found.positions + first_frame * FRAME)
         unreadable_frames = first_frame + np.flatnonzero(found.unreadable)

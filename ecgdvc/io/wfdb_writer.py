@@ -27,9 +27,12 @@ def write_record(folder: Path, name: str, recording: Recording, comments: Sequen
     sums, firsts = np.zeros(len(gains), np.int64), None
     with atomic_path(folder / f"{name}.dat") as scratch, scratch.open("wb") as file:
         for block in blocks(recording):
-            counts = np.nan_to_num(np.rint(block * gains + baselines), nan=_MISSING).astype("<i2")
+            counts = np.empty(block.shape, "<i2")
+            for column, lead in enumerate(block.T):
+                scaled = np.rint(lead * gains[column] + baselines[column])
+                counts[:, column] = np.fmax(scaled, _MISSING)  # which a NaN becomes
+                sums[column] += counts[:, column].sum()
             file.write(counts.tobytes())
-            sums += counts.sum(axis=0, dtype=np.int64)
             firsts = counts[0] if firsts is None else firsts
     assert firsts is not None
     rate = np.format_float_positional(float(recording.fs_hz), trim="-")
@@ -45,7 +48,8 @@ def write_record(folder: Path, name: str, recording: Recording, comments: Sequen
 
 def _scales(recording: Recording) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """For each lead, the largest gain of 1, 2 or 5 times a power of ten that fits it."""
-    ranges = np.array([(np.fmin.reduce(x), np.fmax.reduce(x)) for x in blocks(recording)], float)
+    by_lead = (np.ascontiguousarray(block.T) for block in blocks(recording))  # reduces far faster
+    ranges = np.array([(np.fmin.reduce(x, 1), np.fmax.reduce(x, 1)) for x in by_lead], float)
     low, high = np.nan_to_num([np.fmin.reduce(ranges[:, 0]), np.fmax.reduce(ranges[:, 1])])
     spread = np.maximum(high - low, 1e-4 * np.abs(high))  # keeps the baseline within 32 bits
     most = 2 * (_LARGEST - 1) / np.where(spread > 0, spread, 10)

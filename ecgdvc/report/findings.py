@@ -9,9 +9,9 @@ from ecgdvc.report.strips import longest_first
 from ecgdvc.report.wording import CLASS_NAMES, clock, counted, duration, episode_size, share
 
 _MEANINGS = {
-    "V": "These start in the heart's lower chambers.",
-    "S": "These come early, from above the ventricles.",
-    "F": "These are part normal and part ventricular.",
+    "V": "Such a beat starts in the heart's lower chambers.",
+    "S": "Such a beat comes early, from above the ventricles.",
+    "F": "Such a beat is part normal and part ventricular.",
     "Q": "",
 }
 
@@ -78,7 +78,7 @@ def _patterns(episode_counts: dict[str, int], label: str) -> str:
         )
         if (count := episode_counts.get(f"{label.lower()}_{form}"))
     ]
-    return f"They include {_listed(phrases, 'and')}." if phrases else ""
+    return f"They form {_listed(phrases, 'and')}." if phrases else ""
 
 
 def _unreadable(summary: dict[str, Any]) -> Iterator[Finding]:

@@ -31,7 +31,7 @@ export function drawPaper(row, start, stop, levels, gain) {
     svg("rect", { class: "sheet", width, height: GRID_MM }),
     svg("rect", { fill: "url(#grid)", width, height: GRID_MM }),
     ...row.unreadable.map(([x, end]) => svg("rect", { class: "lost", x, width: end - x, height: GRID_MM })),
-    ...row.intervals.filter(({ ms }) => ms > 380).map(({ x, ms }) => svg("text", { class: "interval", x, y: -2.4 }, ms)),
+    ...row.intervals.filter(({ ms }) => ms > 400).map(({ x, ms }) => svg("text", { class: "interval", x, y: -2.4 }, ms)),
     ...row.beats.map(beatLabel),
   ];
   const traces = row.leads.map((lead, index) =>
