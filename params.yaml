@@ -1,5 +1,5 @@
 # The model that `dvc repro` trains and scores: any name under `models`.
-model: cnn
+model: context
 
 data:
   source: physionet  # or `simulated`: a small generated cohort, for machines with no data
@@ -58,7 +58,7 @@ models:
       steps: 12000
       windows: 14
       window_beats: 36
-      learning_rate: 0.005
+      learning_rate: 0.007
       weight_decay: 0.05
       generated_share: 0.4
       units: 48

@@ -99,7 +99,7 @@ def _train(train: list[LudbLead], validation: list[LudbLead], study: Study, run:
 
 def _conditioned(lead: LudbLead) -> MarkedLead:
     signal, scale = condition(lead.signal[:, None], lead.fs_hz).signal[0], FS_HZ / lead.fs_hz
-    return MarkedLead(signal, lead.beats * scale, marks_by_beat(lead) * scale)
+    return MarkedLead(signal, lead.beats.astype(float) * scale, marks_by_beat(lead) * scale)
 
 
 def _neurokit(lead: LudbLead) -> Marks:

@@ -58,7 +58,7 @@ def ds1_and_ds2() -> tuple[list[PreparedRecord], list[PreparedRecord]]:
 def at_detected_beats(
     records: list[PreparedRecord], detect: Callable[[NDArray[np.float64], float], NDArray[np.int64]]
 ) -> tuple[list[PreparedRecord], dict[str, float]]:
-    """The records with the annotated beats that `detect` finds, at its positions; and its scores."""
+    """The records with their annotated beats moved to where `detect` finds them, and its score."""
     moved, detections = [], 0
     for record in records:
         found = detect(record.recording.signal[:, 0].astype(np.float64), record.recording.fs_hz)
