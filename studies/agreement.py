@@ -3,7 +3,6 @@
 Both go through `summarise`. The model starts from the samples, so missed beats count too.
 """
 
-import json
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -16,9 +15,9 @@ from ecgdvc.analysis.grades import STRETCH_S
 from ecgdvc.analysis.labelling import label_beats
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.datasets.prepared import PreparedRecord, load_index, load_record, records
-from ecgdvc.io.atomic import write_text
 from ecgdvc.labels import CLASSES
 from ecgdvc.scoring.ec57 import MATCH_WINDOW_S
+from stages.metric_files import write_json
 
 Summary = dict[str, Any]
 
@@ -100,8 +99,7 @@ def measure(prepared: Iterable[PreparedRecord]) -> dict[str, Any]:
 
 def main() -> None:
     result = measure(load_record("mitdb", name) for name in records("mitdb", "test"))
-    result = {"data": load_index("mitdb").source, **result}
-    write_text(Path("metrics/agreement.json"), json.dumps(result, indent=2) + "\n")
+    write_json(Path("metrics/agreement.json"), {"data": load_index("mitdb").source, **result})
 
 
 if __name__ == "__main__":

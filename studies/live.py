@@ -1,6 +1,5 @@
 """The live stream on DS2: its agreement with `classify`, its own EC57 scores, and its delay."""
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,10 @@ from ecgdvc.analysis.labelling import label_beats
 from ecgdvc.analysis.stream import WARM_UP_S, Stream
 from ecgdvc.datasets.prepared import PreparedRecord, load_index, load_record, records
 from ecgdvc.io.annotations import Annotations
-from ecgdvc.io.atomic import write_text
 from ecgdvc.io.recording import Recording
 from ecgdvc.labels import CLASSES
 from ecgdvc.scoring import ec57
+from stages.metric_files import write_json
 
 _BLOCK_S = 0.25
 
@@ -68,8 +67,7 @@ def measure(prepared: Iterable[PreparedRecord]) -> dict[str, Any]:
 
 def main() -> None:
     result = measure(load_record("mitdb", name) for name in records("mitdb", "test"))
-    result = {"data": load_index("mitdb").source, **result}
-    write_text(Path("metrics/live.json"), json.dumps(result, indent=2) + "\n")
+    write_json(Path("metrics/live.json"), {"data": load_index("mitdb").source, **result})
 
 
 if __name__ == "__main__":
