@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from ecgdvc.io.recording import SampleSource
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, frame_starts, input_span, resample
 
 CUTOFF_HZ = 36.0
-_MARGIN_FRAMES = 3  # the two medians reach 0.4 s
+_MARGIN_FRAMES = 6  # the baseline filters reach 1.2 s
 _BASELINE_STEP = 4  # medians at 32 Hz cost a quarter, and the baseline is far slower than that
 _BASELINE_MEDIANS = (7, 19)  # 219 and 594 ms
+_TREND_WIDTH = 25  # 781 ms
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,13 @@ def remove_baseline(signal: NDArray[np.float32]) -> NDArray[np.float32]:
     """Subtract de Chazal's two running medians from rows at `FS_HZ`."""
     step = _BASELINE_STEP
     coarse = signal.reshape(len(signal), -1, step) @ np.full(step, 1 / step, np.float32)
+    # On a steep slope a median follows the QRS too, so the slope is taken out meanwhile.
+    trend = uniform_filter1d(coarse, _TREND_WIDTH, mode="nearest")
+    trend = uniform_filter1d(trend, _TREND_WIDTH, mode="nearest")
+    coarse -= trend
     for size in _BASELINE_MEDIANS:
         coarse = np.stack([median_filter(lead, size, mode="nearest") for lead in coarse])
+    coarse += trend
     rise = np.diff(coarse, axis=1, prepend=coarse[:, :1], append=coarse[:, -1:])
     level = np.empty_like(signal)
     for phase in range(step):
@@ -78,7 +84,7 @@ def fill_gaps(lead: NDArray[np.float32]) -> NDArray[np.float32]:
 
 def to_conditioned(samples: NDArray[np.int64], fs_hz: float) -> NDArray[np.float64]:
     """Sample numbers at `fs_hz` as fractional positions in the conditioned signal."""
-    return samples * (FS_HZ / fs_hz)
+    return np.asarray(samples, np.float64) * (FS_HZ / fs_hz)
 
 
 def _flat_frames(leads: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.bool_]:

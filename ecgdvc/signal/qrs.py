@@ -18,7 +18,7 @@ from ecgdvc.signal.conditioning import Conditioned, condition
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
 
 STEP = 8  # samples to one output of the network
-MARGIN_FRAMES = 96
+MARGIN_FRAMES = 128
 BLOCK_FRAMES = 4096
 _STEPS = FRAME // STEP
 _HEIGHT_FRAMES = 97  # 24 s: a pause is measured against the beats around it
@@ -69,12 +69,10 @@ def detect(
     positions = _peaks(beat, offset)
     frames = (positions // FRAME).astype(np.intp)
 
-    lost = (block.missing | _at_least(block.flat, _FLAT_FRAMES)).all(axis=0)
-    noisy = uniform_filter1d(_per_frame(noise), 7) > 0.5
-    noisy |= _restless_without_beats(leads, frames)
-    # A second or two of calm amid noise is chance, and a blink of noise is not worth a span.
-    noisy = _at_least(~_at_least(~_at_least(noisy, 3), 13), 5)
-    unreadable = lost | noisy
+    # A lead jumps to a flat line, and the jump is no beat.
+    flat = maximum_filter1d(_at_least(block.flat, _FLAT_FRAMES), 3, axis=1)
+    noisy = _noisy(_per_frame(noise), _restless_without_beats(leads, frames))
+    unreadable = (block.missing | flat).all(axis=0) | noisy
     quality = np.where(unreadable, 0, _per_frame(quality)).astype(np.float32)
     return Detection(positions[~unreadable[frames]], unreadable, quality)
 
@@ -110,12 +108,21 @@ def _peaks(beat: NDArray[np.float32], offset: NDArray[np.float32]) -> NDArray[np
     """Local maxima, placed by the votes of the steps beside them, a refractory period apart."""
     steps = np.flatnonzero((beat > _BEAT_THRESHOLD) & (beat == maximum_filter1d(beat, 5)))
     near = np.clip(steps[:, None] + [-1, 0, 1], 0, len(beat) - 1)
-    votes = (near + 0.5 + offset[near]) * STEP
-    positions = (votes * beat[near]).sum(axis=1) / beat[near].sum(axis=1)
+    votes = near - steps[:, None] + offset[near]
+    positions = (steps + 0.5 + np.average(votes, axis=1, weights=beat[near])) * STEP
     kept = np.ones(len(steps), bool)
     for earlier in np.flatnonzero(np.diff(positions) < _REFRACTORY):
         kept[earlier + (beat[steps[earlier]] >= beat[steps[earlier + 1]])] = False
     return positions[kept].clip(0, len(beat) * STEP - 1)
+
+
+def _noisy(noise: NDArray[np.float32], restless: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    nearby = uniform_filter1d(noise, 7)
+    noisy = restless | (nearby > 0.5) | ((nearby > 0.08) & (uniform_filter1d(noise, 49) > 0.3))
+    # A second or two of calm amid noise is chance, and a blink of noise is not worth a span.
+    noisy = _at_least(~_at_least(~_at_least(noisy, 3), 13), 5)
+    # The network needs most of a second to be sure, so long noise reaches further than it says.
+    return noisy | maximum_filter1d(_at_least(noisy, 17), 7)
 
 
 def _restless_without_beats(
