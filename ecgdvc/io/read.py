@@ -55,7 +55,7 @@ def files_of(path: Path) -> tuple[Path, ...]:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Path | str) -> Iterator[None]:
     """Begin the message of any refusal with the file that it is about."""
     try:
         yield

@@ -75,10 +75,9 @@ class _Rows:
         for _ in range(_LONGEST_FOOTER):
             while lines and not any(cells.split(lines[-1], self._layout.delimiter)):
                 lines.pop()
-            if lines and not self._is_whole_row(lines[-1]):
-                if not is_comment(lines.pop()):
-                    line = self._next_line + len(lines)
-                    self.notes = [f"from line {line} on it is truncated or not data: left out"]
+            if lines and not self._is_whole_row(lines[-1]) and not is_comment(lines.pop()):
+                line = self._next_line + len(lines)
+                self.notes = [f"from line {line} on it is truncated or not data, and was left out"]
         self._convert(lines)
         columns = []
         for at, stored in self._columns.items():

@@ -1,0 +1,160 @@
+"""`ecgdvc.classify`: one recording, from whatever holds it to its labelled beats."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecgdvc.analysis.beat_files import Columns, beat_columns
+from ecgdvc.analysis.given_beats import annotated_positions, match_labels
+from ecgdvc.analysis.labelled import LabelledBeats
+from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.plausibility import rate_warnings
+from ecgdvc.analysis.summary import summarise
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.assemble import assemble
+from ecgdvc.io.contents import Channel, Contents
+from ecgdvc.io.corrections import read_corrections
+from ecgdvc.io.leads import with_distinct_names
+from ecgdvc.io.numpy_array import array_contents
+from ecgdvc.io.read import naming, read
+from ecgdvc.io.recording import Recording
+from ecgdvc.labels import CLASSES
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Classification:
+    """A recording's beats in time order. Samples count from 0 at the recording's own rate."""
+
+    recording: Recording
+    beats: LabelledBeats
+    waves: dict[str, NDArray[np.float64]] | None = None
+
+    @property
+    def samples(self) -> NDArray[np.int64]:
+        return self.beats.samples
+
+    @property
+    def times_s(self) -> NDArray[np.float64]:
+        return self.beats.samples / self.beats.fs_hz
+
+    @property
+    def labels(self) -> NDArray[np.str_]:
+        """N, S, V, F or Q for each beat."""
+        return np.array(CLASSES)[self.beats.classes]
+
+    @property
+    def probabilities(self) -> NDArray[np.float32]:
+        """A row per beat, and a column for each of N, S, V, F and Q."""
+        return self.beats.probabilities
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.beats.warnings
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of `<name>.summary.json`."""
+        recording = self.recording
+        about = {"name": recording.name, "format": recording.format, "units": recording.units}
+        return {**summarise(self.beats), "recording": {**about, "leads": list(recording.leads)}}
+
+    def columns(self) -> Columns:
+        """The columns of `<name>.beats.csv`."""
+        return beat_columns(self.beats, self.waves)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self.columns())
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {name}" for name, count in self.summary["counts"].items())
+        return f"<Classification of {self.recording.name!r}: {len(self)} beats ({counts})>"
+
+
+def classify(
+    recording: Recording | str | os.PathLike[str] | ArrayLike,
+    fs: float | None = None,
+    *,
+    leads: str | Sequence[str] | None = None,
+    model: str | Path | None = None,
+    beats: str | ArrayLike | None = None,
+    labels: str | Path | Mapping[int, str] | None = None,
+    waves: bool = False,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Classification:
+    """Find and label the beats of a `Recording`, a file, or an array sampled at `fs` Hz.
+
+    `leads` picks channels by name, and `model` names a trained model's folder. `beats` gives
+    the positions: sample numbers, or the annotator of a file beside the recording. `labels`
+    adapts the classifier, and is a class letter by sample number or a `sample,label` CSV.
+    `waves` adds the P, QRS and T marks. `progress` is called with the share done.
+    """
+    path = Path(recording) if isinstance(recording, str | os.PathLike) else None
+    if isinstance(labels, str | Path):
+        with naming(Path(labels)):
+            labels = read_corrections(Path(labels))
+    opened = read(path, fs, leads) if path else _in_memory(recording, fs, leads)
+    if isinstance(beats, str):
+        if path is None:
+            raise EcgdvcError("an annotator needs the recording's path; give sample numbers")
+        beats = annotated_positions(path, beats, opened)
+    positions = None if beats is None else np.unique(np.rint(np.asarray(beats)).astype(np.int64))
+    found = label_beats(
+        opened,
+        model=model,
+        positions=positions,
+        embed=bool(labels),
+        threads=threads,
+        progress=progress,
+    )
+    warnings = [*opened.warnings, *rate_warnings(opened, found), *found.warnings]
+    if labels:
+        from ecgdvc.analysis.adaptation import adapt
+
+        given, unmatched = match_labels(found, labels)
+        found = replace(adapt(found, given), embeddings=None)
+        warnings += unmatched
+    elif labels is not None:
+        warnings.append("no labels were given, so nothing was adapted")
+    found = replace(found, warnings=tuple(dict.fromkeys(warnings)))
+    if not waves:
+        return Classification(opened, found)
+    from ecgdvc.signal.delineation import delineate
+
+    return Classification(opened, found, delineate(opened.source, opened.fs_hz, found.samples))
+
+
+def _in_memory(source: Any, fs_hz: float | None, leads: str | Sequence[str] | None) -> Recording:
+    names = [leads] if isinstance(leads, str) else leads
+    if not isinstance(source, Recording):
+        with naming("the array"):
+            return assemble(array_contents(source, fs_hz), "recording", fs_hz, names)
+    if len(source.source.shape) != 2 or source.source.shape[1] != len(source.leads):
+        raise EcgdvcError("a Recording's samples need a column per lead; or pass the bare array")
+
+    def channel(lead: int, name: str) -> Channel:
+        def read_lead(start: int, stop: int) -> NDArray[np.float32]:
+            return source.block(start, stop)[:, lead]
+
+        return Channel(name, source.units or "", source.fs_hz, source.n_samples, read_lead)
+
+    # Assembled again for the sake of the limits and of a contradicting `fs`.
+    channels = [channel(lead, name) for lead, name in enumerate(source.leads)]
+    contents = Contents(source.format, channels, warnings=source.warnings)
+    every_lead = [each.name for each in with_distinct_names(channels)]
+    checked = assemble(contents, source.name, fs_hz, names or every_lead)
+    return checked if names else replace(source, fs_hz=checked.fs_hz, warnings=checked.warnings)

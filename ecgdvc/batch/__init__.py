@@ -1,0 +1,1 @@
+"""Many recordings: their names, their files, and the processes that label them."""

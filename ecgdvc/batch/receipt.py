@@ -1,0 +1,46 @@
+"""A hidden note beside each recording's results: what they were made from, and their sums."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ecgdvc.batch.job import Job
+
+FORMAT_VERSION = 1
+
+
+def receipt_path(out: Path, name: str) -> Path:
+    return out / f".{name}.receipt"
+
+
+def read_receipt(out: Path, name: str) -> dict[str, Any]:
+    """Empty if it is absent, damaged or of another version: the work is then done again."""
+    try:
+        receipt = json.loads(receipt_path(out, name).read_bytes())
+        is_whole = {"input", "request", "outputs", "figures", "warnings"} <= receipt.keys()
+        return receipt if is_whole and receipt["format_version"] == FORMAT_VERSION else {}
+    except (OSError, ValueError, KeyError, AttributeError):
+        return {}
+
+
+def request(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
+    """Equal for two runs that must give the same results. Content counts, and dates do not."""
+    options = asdict(job.options) | {
+        "leads": list(job.options.leads),
+        "model": job.model_fingerprint,
+    }
+    options["labels"] = job.options.labels and checksum(job.options.labels)
+    return {"ecgdvc": version("ecgdvc"), "inputs": list(map(checksum, inputs)), **options}
+
+
+def checksum(path: Path) -> str:
+    """Size and CRC-32: enough to notice a change, at a fraction of SHA-256's time."""
+    total = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            total = zlib.crc32(block, total)
+        return f"{file.tell()}:{total:08x}"

@@ -1,0 +1,147 @@
+"""`ecgdvc classify`: label files or folders of recordings."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from ecgdvc.batch.job import Job, Options, Outcome
+from ecgdvc.cli.input_options import FORMATS, add_input_options
+from ecgdvc.cli.terminal import clock, plain, progress, say, say_table, warn
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.labels import CLASSES
+
+EPILOG = f"""{FORMATS}
+
+For each recording it writes NAME.beats.csv, NAME.aami and NAME.summary.json, and for
+a batch, batch.csv. Exit status: 0 done, 1 some of a batch failed, 2 bad input or usage.
+
+examples:
+  ecgdvc classify holter.edf --out results --report
+  ecgdvc classify strip.csv --fs 250 --waves --out results
+  ecgdvc classify mitdb/208 --beats atr --labels corrections.csv --out results
+  ecgdvc classify archive --jobs 4 --format parquet --out results
+  ecgdvc classify /data/archive --scheduler tcp://127.0.0.1:8786 --out /data/results"""
+_MOST_ROWS = 12
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = EPILOG
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="a recording, or a folder of them")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    add_input_options(parser)
+    add("--model", metavar="NAME_OR_DIR", help="a trained model in place of the shipped one")
+    add("--beats", metavar="ANNOTATOR", help="take the positions in NAME.ANNOTATOR, not its labels")
+    add("--labels", type=Path, metavar="FILE", help="a CSV of sample,label to adapt from")
+    add("--waves", action="store_true", help="add the P, QRS and T marks")
+    add("--report", action="store_true", help="write NAME.html too")
+    add("--format", choices=("csv", "parquet"), default="csv", help="of the beats (default: csv)")
+    add("--force", action="store_true", help="label again what has not changed")
+    spread = parser.add_mutually_exclusive_group().add_argument
+    spread("--jobs", type=int, default=1, metavar="N", help="label N recordings at once")
+    spread("--scheduler", metavar="ADDRESS", help="label on this Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.jobs < 1:
+        raise EcgdvcError(f"--jobs is {arguments.jobs}; give 1 or more")
+    # Blocks are already spread over the cores. BLAS reads this when numpy is first imported.
+    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    from ecgdvc.batch.plan import plan
+    from ecgdvc.batch.table import write_batch_table
+
+    options = Options(
+        model=arguments.model,
+        fs_hz=arguments.fs,
+        leads=tuple(arguments.lead or ()),
+        annotator=arguments.beats,
+        labels=arguments.labels,
+        waves=arguments.waves,
+        report=arguments.report,
+        table_format=arguments.format,
+    )
+    jobs = plan(arguments.inputs, arguments.out, options, arguments.force)
+    finished: dict[Job, Outcome] = {}
+    with progress(f"Labelling {len(jobs):,} recording(s)") as tell:
+        for outcome in _outcomes(jobs, arguments, tell):
+            if outcome.error and len(jobs) == 1:
+                raise EcgdvcError(_failure(outcome))
+            finished[outcome.job] = outcome
+            _say_trouble(outcome)
+            tell(len(finished) / len(jobs))
+    outcomes = [finished[job] for job in jobs]
+    is_batch = len(jobs) > 1 or arguments.inputs[0].is_dir()
+    _say_results(outcomes, [write_batch_table(jobs[0].out, outcomes)] if is_batch else [])
+    return int(any(outcome.error for outcome in outcomes))
+
+
+def _outcomes(
+    jobs: Sequence[Job], arguments: argparse.Namespace, tell: Callable[[float], None]
+) -> Iterator[Outcome]:
+    if arguments.scheduler or min(arguments.jobs, len(jobs)) > 1:
+        from ecgdvc.batch.spread import on_cluster, on_processes
+
+        address = arguments.scheduler
+        yield from on_cluster(jobs, address) if address else on_processes(jobs, arguments.jobs)
+        return
+    from ecgdvc.batch.work import run_job
+
+    def tell_within(done: int, share: float) -> None:
+        tell((done + share) / len(jobs))
+
+    for done, job in enumerate(jobs):
+        yield run_job(job, progress=partial(tell_within, done))
+
+
+def _failure(outcome: Outcome) -> str:
+    path = str(outcome.job.path)
+    text = outcome.error if outcome.error.startswith(path) else f"{path}: {outcome.error}"
+    return plain(text)
+
+
+def _say_trouble(outcome: Outcome) -> None:
+    for warning in outcome.warnings:
+        warn(f"{outcome.job.name}: {warning}")
+    if outcome.error:
+        warn(_failure(outcome), "error")
+
+
+def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
+    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "status"]]
+    say_table(rows + [_row(outcome) for outcome in outcomes[:_MOST_ROWS]])
+    if len(outcomes) > _MOST_ROWS:
+        say(f"and {len(outcomes) - _MOST_ROWS:,} more")
+    done, skipped, failed = (
+        [outcome.job for outcome in outcomes if outcome.status == status]
+        for status in ("done", "skipped", "failed")
+    )
+    say("")
+    if len(outcomes) > 1:
+        say(f"{len(done):,} done, {len(skipped):,} skipped as unchanged, {len(failed):,} failed")
+    elif skipped:
+        say("Input, model and options are unchanged; --force labels it again.")
+    for verb, jobs in (("wrote", done), ("kept", skipped)):
+        if len(jobs) > 3:
+            suffixes = ", ".join(f"NAME{suffix}" for suffix in jobs[0].options.suffixes())
+            say(f"{verb} {suffixes} for {len(jobs):,} recordings in {jobs[0].out}")
+        for path in (path for job in jobs if len(jobs) <= 3 for path in job.outputs()):
+            say(f"{verb} {path}")
+    for path in tables:
+        say(f"wrote {path}")
+
+
+def _row(outcome: Outcome) -> list[str]:
+    figures = outcome.figures
+    if not figures:
+        return [outcome.job.name, *[""] * (len(CLASSES) + 4), outcome.status]
+    return [
+        outcome.job.name,
+        clock(figures["duration_s"]),
+        *(f"{figures[name]:,}" for name in ("beats", *CLASSES)),
+        f"{figures['mean_bpm']:.0f}" if figures["mean_bpm"] else "-",
+        clock(figures["unreadable_s"]),
+        outcome.status,
+    ]
