@@ -5,6 +5,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from ecgdvc.cli.input_options import add_input_options
+from ecgdvc.cli.terminal import progress, say, warn
 from ecgdvc.errors import EcgdvcError
 
 EXAMPLES = """Each edit is saved at once. Run the same command again to carry on.
@@ -19,8 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = EXAMPLES
     add = parser.add_argument
     add("input", type=Path, metavar="INPUT", help="one recording")
-    add("--fs", type=float, metavar="HZ", help="the sampling rate, where the file has none")
-    add("--lead", action="append", metavar="NAME", help="use only this lead (repeatable)")
+    add_input_options(parser)
     add("--model", metavar="NAME_OR_DIR", help="a trained model in place of the shipped one")
     add(
         "--out",
@@ -36,9 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import threading
     import webbrowser
+    from dataclasses import replace
     from functools import partial
 
     from ecgdvc.analysis.labelling import label_beats
+    from ecgdvc.analysis.plausibility import rate_warnings
     from ecgdvc.io.read import read
     from ecgdvc.report.review.export import DATABASE_FOLDER
     from ecgdvc.report.review.journal import open_journal
@@ -57,19 +60,18 @@ def run(arguments: argparse.Namespace) -> int:
         ReviewServer(arguments.port) as server,
         open_journal(out / f"{recording.name}.review.jsonl", recording) as journal,
     ):
-        _tell("Labelling the beats...")
-        session = Session(recording, label(), journal, lambda samples: label(positions=samples))
-        for warning in (*recording.warnings, *session.beats.warnings):
-            _tell(f"ecgdvc: warning: {warning}")
-        _tell(f"{len(session.table):,} beats, {len(journal.edits):,} earlier edits.")
-        _tell(f"Edits are saved to {journal.path}. Open this address, and press Ctrl+C to stop:")
+        with progress("Labelling") as report:
+            beats = label(progress=report)
+        warnings = (*recording.warnings, *rate_warnings(recording, beats), *beats.warnings)
+        for warning in warnings:
+            warn(warning)
+        beats = replace(beats, warnings=warnings)
+        session = Session(recording, beats, journal, lambda samples: label(positions=samples))
+        say(f"{len(session.table):,} beats, {len(journal.edits):,} earlier edits.", sys.stderr)
+        say(f"Edits go to {journal.path}. Open this address, and stop with Ctrl+C:", sys.stderr)
         with suppress(KeyboardInterrupt):
             print(server.url, flush=True)
             if not arguments.no_browser:
                 threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
             server.serve(session, out)
     return 0
-
-
-def _tell(message: str) -> None:
-    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr, flush=True)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Any, BinaryIO
 
+from ecgdvc.cli.terminal import warn
 from ecgdvc.errors import EcgdvcError
 
 EXAMPLES = """Each line of input is one sample, with its leads separated by commas. Each line of
@@ -89,5 +90,4 @@ def _with_gaps(rows: Iterator[Row]) -> Iterator[Row]:
 def _warn(number: int, in_a_row: int, expected: str) -> None:
     if in_a_row <= _WARNINGS_IN_A_ROW:
         more = ", as will any that follow it directly" if in_a_row == _WARNINGS_IN_A_ROW else ""
-        message = f"line {number} is not {expected}; it counts as a gap{more}"
-        print("ecgdvc: warning:", message, file=sys.stderr, flush=True)
+        warn(f"line {number} is not {expected}; it counts as a gap{more}")

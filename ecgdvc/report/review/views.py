@@ -28,7 +28,7 @@ def page(session: Session, token: str, modules: list[str]) -> str:
         recording=recording,
         token=token,
         imports={f"/static/{name}": f"/static/{name}?token={token}" for name in modules},
-        warnings=list(dict.fromkeys([*recording.warnings, *session.beats.warnings])),
+        warnings=session.beats.warnings,
         ticks=time_ticks(recording.duration_s),
         side=SIDE,
     )
