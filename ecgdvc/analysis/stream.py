@@ -23,7 +23,7 @@ _FRAME_S = FRAME / FS_HZ
 _WARM_UP_FRAMES, _TICK_FRAMES, _HOLD_FRAMES = 40, 6, 13
 WARM_UP_S: Final = _WARM_UP_FRAMES * _FRAME_S
 DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * _FRAME_S
-_FILTER_REACH_FRAMES = 6
+_SPARE_FRAMES = 32  # of input before the trailing stretch: well beyond the reach of its filters
 _UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
 _SAME_BEAT = 0.18 * FS_HZ
@@ -124,7 +124,7 @@ class Stream:
     def _decide(self, stop_frame: int) -> None:
         """Settle the frames up to `stop_frame`. Later beats are context, and are found anew."""
         first_frame = max(self._tick_frame - MARGIN_FRAMES, 0)
-        self._tail.move(self._sample_at(max(first_frame - _FILTER_REACH_FRAMES, 0)), self._arrived)
+        self._tail.move(self._sample_at(max(first_frame - _SPARE_FRAMES, 0)), self._arrived)
         self._arrived = []
         block = condition(self._tail, self.fs_hz, first_frame, self._tick_frame)
         # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.

@@ -8,6 +8,7 @@ from ecgdvc.analysis.episodes import PAUSE_S, RUN_BEATS
 from ecgdvc.report.strips import longest_first
 from ecgdvc.report.wording import CLASS_NAMES, clock, counted, duration, episode_size, share
 
+_RESTING_BPM = (50, 100)
 _MEANINGS = {
     "V": "Such a beat starts in the heart's lower chambers.",
     "S": "Such a beat comes early, from above the ventricles.",
@@ -32,6 +33,7 @@ def findings(summary: dict[str, Any]) -> list[Finding]:
         *_runs(summary, "V"),
         *_pauses(summary),
         *_runs(summary, "S"),
+        *_rate(summary),
         *_classes(summary),
         *_unreadable(summary),
         *_absent(summary),
@@ -55,6 +57,15 @@ def _pauses(summary: dict[str, Any]) -> Iterator[Finding]:
     if pauses := longest_first(summary["episodes"], "pause"):
         headline = f"{counted(len(pauses), 'pause')} of {PAUSE_S:g} s or more."
         yield Finding(headline, _longest(pauses), anchor="pause")
+
+
+def _rate(summary: dict[str, Any]) -> Iterator[Finding]:
+    """Beats can all be labelled normal at a rate that is not."""
+    mean_bpm, (slow, fast) = summary["heart_rate"]["mean_bpm"], _RESTING_BPM
+    if mean_bpm and not slow <= round(mean_bpm) <= fast:
+        pace, anchor = ("slow", "lowest") if mean_bpm < slow else ("fast", "highest")
+        headline = f"The heart rate was {pace}, {mean_bpm:.0f} bpm on average."
+        yield Finding(headline, f"For an adult at rest, {slow} to {fast} is usual.", anchor=anchor)
 
 
 def _classes(summary: dict[str, Any]) -> Iterator[Finding]:

@@ -116,6 +116,12 @@ def test_a_long_pause_shows_its_start_and_its_end(page, show, patient):
     expect(page.locator("#pause")).to_contain_text("not shown")
 
 
+def test_a_slow_rate_is_a_finding(page, show, patient):
+    recording, beats = patient(60)
+    show(recording, replace(first_beats(beats, 30), samples=192 * np.arange(1, 31)))
+    expect(page.locator("#findings")).to_contain_text("slow, 40 bpm")
+
+
 def test_wording_at_the_edges():
     assert [clock(s) for s in (59.9, 60, 90_061)] == ["0:59", "1:00", "25:01:01"]
     assert [duration(s) for s in (2.04, 59.99, 3599.9, 5400)] == [
