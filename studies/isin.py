@@ -30,6 +30,7 @@ class Study(Settings):
     duration_s: PositiveFloat
     image_size: PositiveInt
     validation_share: float = Field(gt=0, lt=1)
+    units: list[PositiveInt] = Field(min_length=1)
     runs: PositiveInt
 
 
@@ -44,10 +45,14 @@ def main(params: Params) -> None:
         model.network = model.build()
         model.load_backbone(runs[0])
         train, test = (_described(model, records) for records in sides)
-        leaky, clean = (
-            np.array([_hits(model, train, test, study, leak, each) for each in runs])
-            for leak in (True, False)
-        )
+        clean = np.array([_hits(model, train, test, study, False, each) for each in runs])
+        by_width = []
+        for units in study.units:
+            sized = protocol.configured(params, Alexnet, layer=layer, units=units)
+            by_width.append(
+                np.array([_hits(sized, train, test, study, True, each) for each in runs])
+            )
+        leaky = np.concatenate(by_width)
         measured = {
             "accuracy": protocol.percent(leaky.mean(axis=1).max()),
             "mean_accuracy": protocol.percent(leaky.mean()),
@@ -62,7 +67,10 @@ def main(params: Params) -> None:
             f"backbone {settings.backbone}, {settings.weights} weights, {study.image_size} pixels"
         )
         source = "no backbone" if layer == "raw" else backbone
-        rows[layer] = {"measured": measured, "setting": f"{source}; best of {study.runs} runs"}
+        rows[layer] = {
+            "measured": measured,
+            "setting": f"{source}; {study.runs} runs at each of {len(study.units)} widths",
+        }
     protocol.write_study("isin", rows, beats={"train": len(train[1]), "test": len(test[1])})
 
 

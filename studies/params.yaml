@@ -39,6 +39,7 @@ isin:
   duration_s: 60
   image_size: 256
   validation_share: 0.15
+  units: [5, 10, 20, 40]  # the paper tries several hidden layers, and keeps the best
   runs: 10
 
 zaoralek:

@@ -6,6 +6,7 @@ docs/waves.md describes the method.
 import numpy as np
 from numpy.typing import NDArray
 from onnxruntime import InferenceSession
+from scipy.ndimage import uniform_filter1d
 
 from ecgdvc.io.recording import SampleSource
 from ecgdvc.pretrained.runtime import session
@@ -16,7 +17,10 @@ from ecgdvc.signal.wave_windows import BEFORE, MARKS, WIDTH, scale_windows
 _BLOCK_FRAMES = 1200  # five minutes
 _MARGIN_FRAMES = WIDTH // FRAME
 _BATCH = 64
-_NEAR = np.arange(-3, 4)  # the samples around the likeliest that refine a mark's place
+_NEAR = np.arange(-5, 6)  # samples: 40 ms on either side
+_NEIGHBOURS = 6  # beats on either side that have a say in a beat's marks
+_UNLIKENESS = 0.3  # the loss of correlation at which that say falls to a third
+_OWN_SAY = 0.5  # so that a beat which is sure of its own waves keeps them
 
 
 def delineate(
@@ -59,6 +63,7 @@ def _mark_block(
     windows = scale_windows(np.pad(part.signal[0], WIDTH)[indices])
     batches = np.split(windows, range(_BATCH, len(windows), _BATCH))
     chances = np.concatenate([network.run(None, {"windows": batch})[0] for batch in batches])
+    chances = _pool_like_beats(chances, windows)
     places = _likeliest_places(chances[:, :, :WIDTH])
     blank = np.pad((part.missing[0] | part.flat[0]).repeat(FRAME), WIDTH)[indices]
     absent = chances[:, :, WIDTH] > 0.5
@@ -67,7 +72,25 @@ def _mark_block(
     return np.where(absent, np.nan, starts + places)
 
 
+def _pool_like_beats(
+    chances: NDArray[np.float32], windows: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """Let nearby beats of the same shape settle doubts, as over flat and two-phase waves."""
+    shapes = windows - windows.mean(axis=1, keepdims=True)
+    shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-9)
+    pooled = chances.copy()
+    for lag in range(1, _NEIGHBOURS + 1):
+        correlation = (shapes[lag:] * shapes[:-lag]).sum(axis=1)
+        say = np.exp(-(((1 - correlation) / _UNLIKENESS) ** 2))[:, None, None]
+        pooled[lag:] += say * chances[:-lag]
+        pooled[:-lag] += say * chances[lag:]
+    pooled *= chances**_OWN_SAY
+    return pooled / pooled.sum(axis=2, keepdims=True)
+
+
 def _likeliest_places(chances: NDArray[np.float32]) -> NDArray[np.float64]:
-    near = np.clip(chances.argmax(axis=2)[:, :, None] + _NEAR, 0, WIDTH - 1)
+    """The centre of mass of the likeliest 70 ms."""
+    likeliest = uniform_filter1d(chances, 9, mode="constant").argmax(axis=2)
+    near = np.clip(likeliest[:, :, None] + _NEAR, 0, WIDTH - 1)
     weights = np.take_along_axis(chances, near, axis=2) + 1e-12
     return (weights * near).sum(axis=2) / weights.sum(axis=2)
