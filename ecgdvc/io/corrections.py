@@ -8,7 +8,7 @@ from ecgdvc.io.text_file import line_chunks, open_text
 from ecgdvc.io.text_layout import is_comment
 from ecgdvc.labels import CLASS_MAPS, CLASSES
 
-_CLASS_OF = {name.lower(): name for name in CLASSES} | CLASS_MAPS["chazal"]
+_LOWER_CASE = {name.lower(): name for name in CLASSES}
 
 
 def read_corrections(path: Path) -> dict[int, str]:
@@ -29,14 +29,18 @@ def read_corrections(path: Path) -> dict[int, str]:
             at_sample, at_label = names.index("sample"), names.index("label")
             rows = rows[index + 1 :]
             break
+    # `f` is WFDB's paced fusion beat, a Q, except where every label is in lower case.
+    class_of = _LOWER_CASE | CLASS_MAPS["chazal"]
+    if all(row[at_label] in _LOWER_CASE for _, row in rows if at_label < len(row)):
+        class_of = _LOWER_CASE
     given = {}
     for number, row in rows:
         sample, label = (row[at] if at < len(row) else "" for at in (at_sample, at_label))
         digits = sample.removesuffix(".0")
-        if not (digits.isdecimal() and len(digits) < 16 and label in _CLASS_OF):
+        if not (digits.isdecimal() and len(digits) < 16 and label in class_of):
             raise EcgdvcError(
                 f"line {number} gives the sample {sample[:20]!r} and the label {label[:20]!r}; "
-                f"under a header `sample,label`, write a whole number and one of {', '.join(CLASSES)}"
+                f"under `sample,label`, write a whole number and one of {', '.join(CLASSES)}"
             )
-        given[int(digits)] = _CLASS_OF[label]
+        given[int(digits)] = class_of[label]
     return given
