@@ -32,6 +32,8 @@ def leaderboard(published: Params, metrics: Path) -> dict[str, Any]:
     }
     for row in rows.values():
         ours, theirs = row.pop("train"), published.value("settings").get(row["model"], {})
+        if "backbone" in ours and ours["layer"] != "raw":
+            row["backbone"] = ours["backbone"]
         row["setting"] = ", ".join(
             f"{key} {ours[key]} (paper: {'all' if value is None else value})"
             for key, value in theirs.items()

@@ -32,6 +32,9 @@ luo:
   grid_units: [64, 256, 1024]  # paper: 64, 128, 256, 512, 1024, 2048, 4096
   grid_training_share: 0.25  # of DS1's beats; paper: 1
 
+mfswt:
+  record: 201
+
 isin:
   train: {mitdb: ["100", "118"], paced: ["217"]}
   test: {mitdb: ["101", "231"], paced: ["107"]}

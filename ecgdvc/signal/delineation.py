@@ -63,10 +63,11 @@ def _mark_block(
     windows = scale_windows(np.pad(part.signal[0], WIDTH)[indices])
     batches = np.split(windows, range(_BATCH, len(windows), _BATCH))
     chances = np.concatenate([network.run(None, {"windows": batch})[0] for batch in batches])
-    chances = _pool_like_beats(chances, windows)
-    places = _likeliest_places(chances[:, :, :WIDTH])
+    pooled = _pool_like_beats(chances, windows)
+    places = _likeliest_places(pooled[:, :, :WIDTH])
     blank = np.pad((part.missing[0] | part.flat[0]).repeat(FRAME), WIDTH)[indices]
-    absent = chances[:, :, WIDTH] > 0.5
+    # Neighbours can rule a wave out, but cannot lend one to a beat that lacks it.
+    absent = np.maximum(chances[:, :, WIDTH], pooled[:, :, WIDTH]) > 0.5
     absent |= np.take_along_axis(blank, np.rint(places).astype(np.intp), axis=1)
     absent |= blank[:, BEFORE, None]
     return np.where(absent, np.nan, starts + places)
