@@ -14,6 +14,10 @@ sannino:
   skipped_s: 300
   train_beats: [1466, 1246]  # normal and abnormal, as in the paper's table 1
   test_beats: [822, 1042]
+  descent:  # the paper gives none; its small training set needs more epochs than DS1 does
+    epochs: 200
+    batch_size: 256
+    learning_rate: 0.01
   runs: 3  # of the network, from different seeds
 
 acharya:

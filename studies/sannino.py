@@ -4,6 +4,7 @@ The rows `dnn_*` change one or more things in the protocol, to look for the publ
 """
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +13,11 @@ from numpy.typing import NDArray
 from pydantic import NonNegativeFloat, PositiveInt
 
 from ecgdvc.datasets.prepared import PreparedRecord
-from ecgdvc.errors import EcgdvcError
 from ecgdvc.labels import N, Q, S
 from ecgdvc.models.base import Example
 from ecgdvc.models.dnn import Dnn
 from ecgdvc.settings import Settings
+from ecgdvc.training.network_model import Descent
 from stages.params import Params
 from stages.runner import run
 from studies import protocol
@@ -29,6 +30,7 @@ class Study(Settings):
     skipped_s: NonNegativeFloat
     train_beats: tuple[PositiveInt, PositiveInt]
     test_beats: tuple[PositiveInt, PositiveInt]
+    descent: Descent
     runs: PositiveInt
 
 
@@ -38,31 +40,29 @@ def main(params: Params) -> None:
     ds1, ds2 = protocol.ds1_and_ds2()
     chest = _beats(model, ds1, 1, study), _beats(model, ds2, 1, study)
     limb = _beats(model, ds1, 0, study), _beats(model, ds2, 0, study)
-    without_s = (
-        protocol.select(limb[0], limb[0].classes != S),
-        protocol.select(limb[1], limb[1].classes != S),
-    )
+    with_waves = _only(chest, lambda side: side.features["has_waves"])
+    without_s = _only(limb, lambda side: side.classes != S)
     variants = {
-        "dnn": (chest, False, "the chest lead, V1 in most records"),
-        "dnn_mlii": (limb, False, "lead MLII"),
-        "dnn_mlii_without_s": (without_s, False, "lead MLII, no S beats"),
-        "dnn_mixed": (chest, True, "the chest lead, the same patients on both sides"),
-        "dnn_mlii_mixed": (limb, True, "lead MLII, the same patients on both sides"),
-        "dnn_mlii_without_s_mixed": (
-            without_s,
+        "dnn": (chest, False, "chest lead"),
+        "dnn_mlii": (limb, False, "MLII"),
+        "dnn_with_waves": (with_waves, False, "chest lead, only beats with P and T"),
+        "dnn_mixed": (chest, True, "chest lead, shared patients"),
+        "dnn_with_waves_mixed": (
+            with_waves,
             True,
-            "lead MLII, no S beats, the same patients on both sides",
+            "chest lead, only with P and T, shared patients",
         ),
+        "dnn_mlii_without_s_mixed": (without_s, True, "MLII, no S beats, shared patients"),
     }
     rows = {}
     for name, (sides, mixed, setting) in variants.items():
-        measured = _network(params, _task(sides, mixed, study, seed), study.runs)
+        measured = _network(params, _task(sides, mixed, study, seed), study)
         rows[name] = {"measured": measured, "setting": f"{setting}; mean of {study.runs} runs"}
 
     for name, (_, implementation) in baselines(seed).items():
         measured = _baseline(name, _task(chest, False, study, seed), seed)
-        mixed_scores = _baseline(name, _task(limb, True, study, seed), seed)
-        measured["mlii_mixed_accuracy"] = mixed_scores["accuracy"]
+        mixed_scores = _baseline(name, _task(chest, True, study, seed), seed)
+        measured["mixed_accuracy"] = mixed_scores["accuracy"]
         rows[name] = {"measured": measured, "setting": implementation}
     beats = protocol.pooled(list(chest))
     counts = {
@@ -84,8 +84,13 @@ def _beats(model: Dnn, records: list[PreparedRecord], lead: int, study: Study) -
     return protocol.pooled(kept)
 
 
+def _only(sides: Sides, keep: Callable[[Example], NDArray[np.bool_]]) -> Sides:
+    train, test = (protocol.select(side, keep(side)) for side in sides)
+    return train, test
+
+
 def _task(sides: Sides, mixed: bool, study: Study, seed: int) -> Sides:
-    """The paper's numbers of normal (0) and abnormal (1) beats, drawn at random from each side."""
+    """At most the paper's numbers of normal (0) and abnormal (1) beats, drawn from each side."""
     rng = np.random.default_rng(seed)
     if mixed:
         beats = protocol.pooled(list(sides))
@@ -94,8 +99,6 @@ def _task(sides: Sides, mixed: bool, study: Study, seed: int) -> Sides:
 
     def draw(side: Example, counts: tuple[int, int]) -> Example:
         side = replace(side, classes=(side.classes != N).astype(np.int64))
-        if (np.bincount(side.classes, minlength=2) < counts).any():
-            raise EcgdvcError(f"there are fewer beats than sannino asks for, {counts}; lower that")
         chosen = [
             rng.permutation(np.flatnonzero(side.classes == kind))[:n]
             for kind, n in enumerate(counts)
@@ -105,17 +108,17 @@ def _task(sides: Sides, mixed: bool, study: Study, seed: int) -> Sides:
     return draw(sides[0], study.train_beats), draw(sides[1], study.test_beats)
 
 
-def _network(params: Params, task: Sides, runs: int) -> dict[str, float]:
+def _network(params: Params, task: Sides, study: Study) -> dict[str, float]:
     train, test = task
     results = []
-    for repeat in range(runs):
-        model = protocol.configured(params, Dnn, balance=False)
+    for repeat in range(study.runs):
+        model = protocol.configured(params, Dnn, balance=False, **study.descent.model_dump())
         model.fit([train], [], protocol.study_run(params, repeat))
         fitted = protocol.percent(np.mean(protocol.labels_of(model, train) == train.classes))
         results.append(
             _scores(test, protocol.labels_of(model, test)) | {"training_accuracy": fitted}
         )
-    means = {key: round(sum(each[key] for each in results) / runs, 2) for key in results[0]}
+    means = {key: round(sum(each[key] for each in results) / study.runs, 2) for key in results[0]}
     return means | {"best_accuracy": max(each["accuracy"] for each in results)}
 
 

@@ -28,7 +28,8 @@ def blocks(root: Path) -> dict[str, str]:
         "leaderboard-classes": _classes(board),
         "sannino": _sannino(papers["sannino"]),
         "acharya": _acharya(papers["acharya"]),
-        "luo": f"{_by_class(papers['luo'], 'SVF')}\n\n{_detector('The derivative detector', papers['luo'])}",
+        "luo": _by_class(papers["luo"], "SVF"),
+        "luo-detector": _detector("The derivative detector", papers["luo"]),
         "isin": _isin(papers["isin"]),
         "zaoralek": _by_class(papers["zaoralek"], "SV"),
     }
@@ -109,7 +110,7 @@ def _sannino(paper: dict[str, Any]) -> str:
     ]
     others = [
         [name, *(_beside(rows[key], score) for score in scores)]
-        + [rows[key]["measured"]["mlii_mixed_accuracy"], rows[key]["setting"]]
+        + [rows[key]["measured"]["mixed_accuracy"], rows[key]["setting"]]
         for key, name in _BASELINES.items()
     ]
     return "\n\n".join(
@@ -124,7 +125,7 @@ def _sannino(paper: dict[str, Any]) -> str:
                     "Accuracy",
                     "Se",
                     "Specificity",
-                    "MLII, same patients",
+                    "Accuracy, shared patients",
                     "Implementation",
                 ],
                 others,
@@ -171,7 +172,7 @@ def _isin(paper: dict[str, Any]) -> str:
         "Mean Se of the block",
         "Setting",
     ]
-    return f"{table(header, rows)}\n\n{paper['beats']['train']} beats train and {paper['beats']['test']} test."
+    return table(header, rows) + "\n\n{train} beats train and {test} test.".format(**paper["beats"])
 
 
 def _by_class(paper: dict[str, Any], classes: str) -> str:
