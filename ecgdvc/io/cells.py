@@ -13,12 +13,14 @@ Kind = Literal["blank", "number", "time", "text"]
 
 _BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "nat", "null", "none", "-", "--", "?"}
 _BLANKS |= {"inf", "-inf", "+inf"}
-_SPELLINGS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("\xa0\u202f\u2009\u200e\u200f’"))
+_SPELLINGS = str.maketrans(
+    dict(zip("−–－．，", "---.,", strict=True)) | dict.fromkeys("\xa0\u202f\u2009\u200e\u200f’")
+)
 _GROUPED = r"[1-9]\d{0,2}(?:[.,' ]\d{3})+"
 _NUMBER = re.compile(rf"[-+]?(?:(?:\d+|{_GROUPED})(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(rf"[-+]?{_GROUPED}")
 _CLOCK = re.compile(
-    r"\[?(?:\d{1,4}[-./]\w{1,3}[-./]\d{1,4},?[ T]|(?P<days>\d+) days?,? )?"
+    r"\[?(?:(?P<days>\d+) days?,? |\w{1,9}[-./ ]+\w{1,9}[-./, ]+\d{1,4},?[ T])?"
     r"(?:(?P<h>\d{1,6}):)?(?P<m>\d{1,6}):(?P<s>\d\d(?:[.,]\d+)?)"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?\d\d)?(?: \d\d/\d\d/\d{4})?\]?"
 )

@@ -31,7 +31,7 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
     above = [line[:50_000].lstrip("#%/ ") for line in lines[: layout.first_row]]
     rates = [rate for line in above if (rate := _RATE.search(line))]
     fs_hz = _number(rates[0][1]) * (1000 if rates[0][2] else 1) if rates else None
-    above = [line for line in above if re.search(r"\w", line)]
+    above = [line for line in above if re.search(r"[^\W_]", line)]
     rows = [_cells(line, layout) for line in above[-2:] if not _RATE.search(line)]
     units = [""] * width
     if len(rows) == 2 and len(rows[0]) == width and all(map(_is_unit, rows[1])):

@@ -77,9 +77,12 @@ def _layout(lines: list[str], sample: list[str], delimiter: str | None) -> Layou
 
 
 def _first_row(lines: list[str], delimiter: str | None, kinds: list[Kind]) -> int:
-    """Data begin with three rows in a row that fit the columns."""
+    """Data begin with three rows that fit the columns, or with the first number under a heading.
+
+    The second rule keeps a damaged first row from passing for part of the heading.
+    """
     needed = max(column for column, kind in enumerate(kinds) if kind == "number") + 1
-    first, fitting = 0, 0
+    first, fitting, is_headed, under_heading = 0, 0, False, None
     for number, line in enumerate(lines[:_MOST_HEADING_LINES]):
         cells = split(line, delimiter)
         if not any(cells):
@@ -87,12 +90,20 @@ def _first_row(lines: list[str], delimiter: str | None, kinds: list[Kind]) -> in
         found = [kind_of(cell) for cell in cells[: len(kinds)]]
         pairs = list(zip(found, kinds, strict=False))
         fits = all(is_ in (kind, "blank") for is_, kind in pairs if kind in ("number", "time"))
-        if fits and len(cells) >= needed and not is_comment(line):
+        has_value = "number" in found or "time" in found
+        if len(cells) == len(kinds) > 1 and not is_comment(line):
+            if not has_value and any(is_time_name(c) or is_named_as_ecg(c) for c in cells):
+                is_headed, under_heading = True, None
+            elif has_value and is_headed and under_heading is None:
+                under_heading = number
+        is_rule = set(cells) <= {"-", "--", ""}
+        if fits and len(cells) >= needed and not is_comment(line) and not is_rule:
             fitting += 1
             if fitting == 3:
                 break
         else:
             first, fitting = number + 1, 0
+    first = min(first, under_heading or first)
     return first + _is_numbered_heading(lines[first : first + 200], delimiter)
 
 

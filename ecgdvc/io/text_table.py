@@ -13,6 +13,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.io import cells
 from ecgdvc.io.apple_watch import one_value, watch_header
 from ecgdvc.io.contents import Contents
+from ecgdvc.io.leads import is_named_as_ecg
 from ecgdvc.io.limits import check_fits_in_memory
 from ecgdvc.io.table import Column, named_column, rises, table_contents
 from ecgdvc.io.text_file import line_chunks, open_text, text_size
@@ -22,6 +23,7 @@ from ecgdvc.io.text_layout import Layout, find_layout, is_comment
 _DATA, _EMPTY_LINE, _EMPTY_CELLS, _COMMENT = range(4)
 _LONGEST_SPACING = 3  # more empty lines than this in a row are missing samples
 _LONGEST_FOOTER = 3
+_MOST_CATEGORIES = 10  # a column such as `ECG type` has few distinct values
 
 
 def text_contents(path: Path, fs_hz: float | None) -> Contents:
@@ -31,6 +33,7 @@ def text_contents(path: Path, fs_hz: float | None) -> Contents:
         head = next(chunks, [])
         watch = watch_header(head)
         layout, heading = watch or describe(head)
+        _check_leads_are_numbers(head, layout, heading)
         check_fits_in_memory(
             len(head) * len(layout.kinds) * text_size(path) / sum(len(line) + 1 for line in head)
         )
@@ -52,6 +55,19 @@ def describe(head: list[str]) -> tuple[Layout, Heading]:
         )
     layout = find_layout(head)
     return layout, read_heading(head, layout)
+
+
+def _check_leads_are_numbers(head: list[str], layout: Layout, heading: Heading) -> None:
+    """Columns of text are passed over, which must not happen to a lead."""
+    for at, name in enumerate(heading.names):
+        if layout.kinds[at] == "text" and is_named_as_ecg(name):
+            rows = (cells.split(line, layout.delimiter) for line in head[layout.first_row :])
+            texts = [c for row in rows for c in row[at : at + 1] if cells.kind_of(c) == "text"]
+            if len(set(texts)) > _MOST_CATEGORIES:
+                raise EcgdvcError(
+                    f"the column {name[:40]!r} holds {_quoted(texts[0])}, which is not a plain "
+                    "number; write numbers such as -0.145, with no unit or brackets"
+                )
 
 
 class _Rows:

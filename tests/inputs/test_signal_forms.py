@@ -48,6 +48,17 @@ def test_any_rate(real, fs_hz):
     assert result.warnings == ()
 
 
+def test_a_fractional_rate_does_not_drift_in_a_day(heart):
+    signal, beats = heart
+    fs_hz, day_s = 100.37, 86_400
+    first = int((day_s - 60) * fs_hz)
+    day = np.zeros(int(day_s * fs_hz), np.float32)
+    places = (np.arange(first, len(day)) / fs_hz - (day_s - 60)) * 360
+    day[first:] = np.interp(places, np.arange(len(signal)), signal[:, 0])
+    found_s = classify(day, fs=fs_hz).times_s - (day_s - 60)
+    assert_allclose(found_s[-50:-1], beats[-50:-1] / 360, atol=0.04)
+
+
 SAME = {
     "microvolts": lambda x, _: x * 1000,
     "volts": lambda x, _: x / 1000,

@@ -83,6 +83,7 @@ def test_absent_rows_leave_a_gap(saved, ecg, clock):
         (["Holter export, 2024", "", '"n","MLII (µV)","V5 [uV]"'], 360, "mV"),
         (["# Sampling rate: 360 Hz", "# index,MLII,V5"], None, None),
         ([",MLII,V5"], 360, None),
+        (["n,MLII,V5", "-,-,-"], 360, None),
     ],
 )
 def test_sample_numbers_counts_titles_and_units(saved, ecg, heading, fs_hz, units):
@@ -145,6 +146,16 @@ def test_a_bad_row_is_named(saved, ecg, row, cause):
     rows = timed(ecg)
     with pytest.raises(EcgdvcError, match=cause):
         read(saved(["time,I,II", *rows[:1000], row, *rows[1001:]]))
+
+
+def test_a_bad_first_row_is_no_heading(saved, ecg):
+    with pytest.raises(EcgdvcError, match="line 2 has '#VALUE!'"):
+        read(saved(["time,I,II", "0,#VALUE!,1", *timed(ecg)[1:]]))
+
+
+def test_a_lead_that_is_not_numbers_is_not_passed_over(saved, ecg):
+    with pytest.raises(EcgdvcError, match="column 'II' holds"):
+        read(saved(["time,I,II", *(f"{row}mV" for row in timed(ecg))]))
 
 
 @pytest.mark.parametrize("order", [slice(None, None, -1), np.r_[1800:3600, 0:1800]])
