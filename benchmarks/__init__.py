@@ -1,0 +1,1 @@
+"""Speed and memory of whole processes, beside peers. Run as `python -m benchmarks`."""

@@ -1,0 +1,138 @@
+"""The measurements. Each takes the records and a scratch folder, and gives plain JSON values."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import ecgdvc
+from benchmarks.processes import ENVIRONMENT, Command, alternate, measure, python_module
+from benchmarks.recordings import as_edf, joined_wfdb
+
+_ARCHIVE_DAYS = 8
+_LOOPBACK = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+
+
+@dataclass(frozen=True)
+class Bench:
+    records: list[Path]
+    scratch: Path
+    rounds: int
+
+    @cached_property
+    def day(self) -> Path:
+        return joined_wfdb(self.scratch / "day.hea", self.records)
+
+    @cached_property
+    def strip(self) -> Path:
+        return joined_wfdb(self.scratch / "strip.hea", self.records[:1], seconds=30)
+
+    @property
+    def out(self) -> Path:
+        return self.scratch / "out"
+
+    def classify(self, *arguments: object) -> list[object]:
+        return ["ecgdvc", "classify", *arguments, "--force", "--out", self.out]
+
+
+def _peer(name: str, header: Path) -> Command:
+    return ["benchmarks.peers", name, header.with_suffix("")]
+
+
+def day(bench: Bench) -> dict[str, Any]:
+    peers = ("sleepecg", "NeuroKit2")
+    for name in peers:  # so that no program pays for a cold disk
+        measure(_peer(name, bench.strip))
+    excerpt = joined_wfdb(bench.scratch / "excerpt.hea", bench.records[:1])
+    commands = {"ecgdvc": bench.classify(bench.day), **{n: _peer(n, bench.day) for n in peers}}
+    runs = alternate(commands | {"XQRS": _peer("XQRS", excerpt)}, bench.rounds)
+    summary = json.loads((bench.out / "day.summary.json").read_text())
+    for name, run in runs.items():
+        run["beats"] = summary["beats"] if name == "ecgdvc" else int(run["output"])
+        run["hours"] = ecgdvc.read(excerpt if name == "XQRS" else bench.day).duration_s / 3600
+    return runs
+
+
+def steps(bench: Bench) -> dict[str, Any]:
+    return json.loads(measure(["benchmarks.steps", *bench.classify(bench.day)[1:]])["output"])
+
+
+def first_run(bench: Bench) -> dict[str, Any]:
+    """A copy of the package with no bytecode. Nothing else is compiled or cached on first use."""
+    runs = {}
+    for name, header in (("day", bench.day), ("strip", bench.strip)):
+        folder = bench.scratch / f"fresh_{name}"
+        fresh = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(Path(ecgdvc.__file__).parent, folder / "ecgdvc", ignore=fresh)
+        runs[name] = {"wall_s": round(measure(bench.classify(header), folder)["wall_s"], 3)}
+    return runs
+
+
+def ten_days(bench: Bench) -> dict[str, Any]:
+    long = joined_wfdb(bench.scratch / "ten.hea", bench.records * 10)
+    paths = {"WFDB day": bench.day, "WFDB ten days": long}
+    paths |= {"EDF day": as_edf(bench.day), "EDF ten days": as_edf(long)}
+    return alternate({name: bench.classify(path) for name, path in paths.items()}, bench.rounds)
+
+
+def strip(bench: Bench) -> dict[str, Any]:
+    commands = {
+        "strip": bench.classify(bench.strip),
+        "strip with a report": bench.classify(bench.strip, "--report"),
+        "help": ["ecgdvc", "classify", "--help"],
+        "sleepecg": _peer("sleepecg", bench.strip),
+    }
+    return alternate(commands, 2 * bench.rounds - 1)
+
+
+def workers(bench: Bench) -> dict[str, Any]:
+    archive = bench.scratch / "archive"
+    archive.mkdir()
+    for number in range(_ARCHIVE_DAYS):
+        joined_wfdb(archive / f"day{number}.hea", bench.records)
+    runs = alternate({f"--jobs {n}": bench.classify(archive, "--jobs", n) for n in (1, 2)}, 1)
+    for count in (1, 2):
+        with _cluster(count, bench.scratch) as address:
+            command = bench.classify(archive, "--scheduler", address)
+            runs |= alternate({f"Dask, {count} worker{'s' * (count > 1)}": command}, 1)
+    return {
+        "recordings": _ARCHIVE_DAYS,
+        "input_mb": (archive / "day0.dat").stat().st_size / 1e6,
+        "output_mb": sum(path.stat().st_size for path in bench.out.glob("day0.*")) / 1e6,
+        "runs": runs,
+    }
+
+
+@contextmanager
+def _cluster(count: int, scratch: Path) -> Iterator[str]:
+    """A scheduler and `count` one-thread workers on loopback, each a process of its own."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    scheduler = ["distributed.cli.dask_scheduler", f"--port={port}"]
+    worker = ["distributed.cli.dask_worker", address, "--nthreads=1", "--no-nanny"]
+    settings = {"OPENBLAS_NUM_THREADS": "1", "DASK_TEMPORARY_DIRECTORY": os.fspath(scratch)}
+    with ExitStack() as stack:
+        for command in [scheduler, *[worker] * count]:
+            process = subprocess.Popen(
+                python_module(command + _LOOPBACK),
+                env=ENVIRONMENT | settings,
+                stderr=subprocess.DEVNULL,
+            )
+            stack.callback(stack.enter_context(process).kill)
+        wait = f"import distributed; distributed.Client({address!r}).wait_for_workers({count}, 60)"
+        subprocess.run([sys.executable, "-c", wait], check=True)
+        yield address
+
+
+PARTS: dict[str, Callable[[Bench], dict[str, Any]]] = {
+    part.__name__: part for part in (day, steps, first_run, ten_days, strip, workers)
+}

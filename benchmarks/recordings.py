@@ -1,0 +1,42 @@
+"""The inputs: MIT-BIH's records joined end to end."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ecgdvc.io.wfdb_record import read_wfdb
+
+FS_HZ = 360
+_FRAME_BYTES = 3  # two leads in format 212
+
+
+def joined_wfdb(path: Path, records: Sequence[Path], seconds: float | None = None) -> Path:
+    """Write the record at `path`, a header. All of MIT-BIH shares one gain and baseline."""
+    data = path.with_suffix(".dat")
+    with data.open("wb") as file:
+        for record in records:
+            file.write(record.with_suffix(".dat").read_bytes())
+        if seconds:
+            file.truncate(min(int(seconds * FS_HZ) * _FRAME_BYTES, file.tell()))
+    signals = [f"{data.name} 212 200 11 1024 0 0 0 ECG{lead}\n" for lead in (1, 2)]
+    frames = data.stat().st_size // _FRAME_BYTES
+    path.write_text(f"{path.stem} 2 {FS_HZ} {frames}\n{''.join(signals)}")
+    return path
+
+
+def as_edf(header: Path) -> Path:
+    """The same counts in one-second data records. edfio would need them all in memory."""
+    recording, path = read_wfdb(header), header.with_suffix(".edf")
+    seconds = recording.n_samples // FS_HZ
+    fields = [("0", 8), ("X", 80), ("X", 80), ("01.01.85", 8), ("00.00.00", 8), (768, 8)]
+    fields += [("", 44), (seconds, 8), (1, 8), (2, 4), ("ECG1", 16), ("ECG2", 16)]
+    per_signal = [("", 80), ("mV", 8), (-20, 8), (20, 8), (-4000, 8), (4000, 8), ("", 80)]
+    fields += [field for field in [*per_signal, (FS_HZ, 8), ("", 32)] for _ in range(2)]
+    with path.open("wb") as file:
+        file.write("".join(str(value).ljust(width) for value, width in fields).encode())
+        for start in range(0, seconds, 1000):
+            block = recording.block(start * FS_HZ, min(start + 1000, seconds) * FS_HZ)
+            counts = np.rint(block * 200).astype("<i2")
+            file.write(counts.reshape(-1, FS_HZ, 2).transpose(0, 2, 1).tobytes())
+    return path
