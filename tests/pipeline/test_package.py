@@ -1,6 +1,5 @@
 import ast
 import json
-import shutil
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -62,9 +61,6 @@ def test_every_imported_library_is_declared_and_the_base_is_light():
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_installed_package_works_outside_the_checkout_with_no_extra(project, tmp_path, origin):
-    for name in ("README.md", "LICENSE"):
-        shutil.copy(ROOT / name, project.path)
-    project.commit()
     pip = sys.executable, "-m", "pip"
     offline = "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"
     source = f"git+{project.path.as_uri()}"
@@ -75,7 +71,7 @@ def test_the_installed_package_works_outside_the_checkout_with_no_extra(project,
     project.run(*pip, "install", *offline, "--target", target, source)
     assert (target / "bin/ecgdvc").exists() and not (target / "stages").exists()
 
-    heavy = names(EXTRAS) - names(BASE) - {"packaging"} | {"pandas", "numba"}
+    heavy = names(EXTRAS) - names(BASE) - {"packaging"} | {"numba"}
     absent = [m for m, owners in providers().items() if owners <= heavy and m.isidentifier()]
     commands = [
         "simulate --out demo --duration 40",
