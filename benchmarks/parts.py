@@ -84,7 +84,7 @@ def ten_days(bench: Bench) -> dict[str, Any]:
 
 
 def strip(bench: Bench) -> dict[str, Any]:
-    commands = {
+    commands: dict[str, Command] = {
         "strip": bench.classify(bench.strip),
         "strip with a report": bench.classify(bench.strip, "--report"),
         "help": ["ecgdvc", "classify", "--help"],

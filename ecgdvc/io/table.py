@@ -21,6 +21,8 @@ _COUNTER_NAME = re.compile(r"sample|index|idx|count|frame|row|seq|^(n|nr|no|#)$"
 _RATE_NAME = re.compile(r"(fs|sfreq|sampl(e|ing).?(rate|freq(uency)?))(.?hz)?", re.IGNORECASE)
 _FEWEST_ROWS_FOR_TIME = 8
 _NOTICEABLE_DRIFT_S = 0.05
+# Only one unit of time can fit these, and minutes taken for seconds do not.
+_RATES_TO_GUESS_HZ = (limits.LOWEST_FS_HZ, 5000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +89,12 @@ def table_contents(
             signals.append(column)
     if not signals:
         raise EcgdvcError("no column holds a signal; there must be a column of numbers per lead")
+    signals = [c for c in signals if is_named_as_ecg(c.name) or _varies(c.values)] or signals
     rows, axis, warnings = len(signals[0].values), None, []
     if times:
         # Of several clocks, such as a phone's and a sensor's, the finest is the sensor's.
         time = max(times, key=lambda c: (_is_time(c), len(np.unique(c.values[:5000]))))
+        _check_one_row_per_time(time, signals[-1])
         axis = fit_time_axis(time.values.astype(np.float64, copy=False), time.name or "time")
         stated_hz, warnings = _rate_from_times(time, axis, given_hz, stated_hz)
     elif counters and (np.diff(numbers := counters[0].values.astype(np.float64)) > 0).all():
@@ -101,6 +105,21 @@ def table_contents(
         absent = channels[0].n_samples - rows
         warnings.append(f"{absent} samples are absent between the rows, and count as missing")
     return Contents(kind, channels, warnings=tuple(warnings))
+
+
+def _varies(values: NDArray) -> bool:
+    return bool(np.fmin.reduce(values) != np.fmax.reduce(values))
+
+
+def _check_one_row_per_time(time: Column, signal: Column) -> None:
+    """Leads that take turns in one column would pass for one lead at a multiple of the rate."""
+    repeats = np.unique(np.diff(np.flatnonzero(np.diff(time.values[:5000]))))
+    if len(repeats) == 1 and 1 < (leads := int(repeats[0])) <= limits.MOST_LEADS:
+        head = np.nan_to_num(signal.values[:5000].astype(np.float64))
+        if np.abs(np.diff(head)).mean() > 1.5 * np.abs(head[leads:] - head[:-leads]).mean():
+            raise EcgdvcError(
+                f"each time has {leads} rows, as if leads took turns; give each lead a column"
+            )
 
 
 def _is_time(column: Column) -> bool:
@@ -131,8 +150,9 @@ def _rate_from_times(
                 f"the column {time.name!r} rises by 1 and has no unit; it was read as ms, which "
                 "means 1000 Hz. If it counts samples, give --fs"
             )
-        # The usable rates span less than a factor of 1000, so at most one unit fits.
-        fitting = [u for u in (1, 1e-3, 1e-6, 1e-9) if limits.is_usable_rate(1 / axis.period / u)]
+        slowest_hz, fastest_hz = _RATES_TO_GUESS_HZ
+        units_s = (1, 1e-3, 1e-6, 1e-9)
+        fitting = [u for u in units_s if slowest_hz <= 1 / axis.period / u <= fastest_hz]
         if not fitting:
             return stated_hz, []
         unit_s = fitting[0]

@@ -7,7 +7,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.cells import split
 from ecgdvc.io.leads import is_named_as_ecg, millivolts_per_unit
 from ecgdvc.io.table import is_time_name, seconds_per_unit
-from ecgdvc.io.text_layout import Layout
+from ecgdvc.io.text_layout import Layout, is_heading
 
 _DECIMAL = r"(\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d\d?)?)"
 _RATE = re.compile(
@@ -79,12 +79,17 @@ def _is_unit(cell: str) -> bool:
     return bool(known or cell[:1] in "([" or _OTHER_UNITS.fullmatch(unit.lower()))
 
 
+def _is_title(line: str) -> bool:
+    """Above a single column, a phrase may well be a person's name, and must not name the lead."""
+    words = re.sub(r"[(\[].*", "", line).split()
+    return bool(re.search("[:=,;\t]", line)) or len(words) > (3 if is_named_as_ecg(line) else 1)
+
+
 def _names(cells: list[str], layout: Layout) -> list[str]:
     width = len(layout.kinds)
-    is_title = len(cells) == 1 and (len(cells[0].split()) > 3 or re.search("[:=]", cells[0]))
-    if len(cells) == width and not is_title:
+    if len(cells) == width and not (width == 1 and _is_title(cells[0])):
         return cells
-    if len(cells) > 1 and any(is_time_name(cell) or is_named_as_ecg(cell) for cell in cells):
+    if len(cells) > 1 and is_heading(cells):
         if len(cells) == width - 1 and not is_time_name(cells[0]):  # R's row names have no heading
             return ["", *cells]
         if width > 1:

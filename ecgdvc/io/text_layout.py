@@ -14,6 +14,7 @@ from ecgdvc.io.table import is_time_name
 
 ONE_COLUMN = "\x1f"  # a delimiter that never occurs
 _DELIMITERS = ("\t", ";", "|", ",", None)
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _MOST_HEADING_LINES = 500
 _SAMPLED_LINES = 300
 
@@ -26,7 +27,7 @@ class Layout:
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith(("#", "%", "//")) and not line.upper().startswith("#N/A")
+    return line.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)
 
 
 def find_layout(lines: list[str]) -> Layout:
@@ -73,7 +74,20 @@ def _layout(lines: list[str], sample: list[str], delimiter: str | None) -> Layou
             "it is text with no column of numbers, so it holds no ECG; "
             "give a table with a row per sample"
         )
-    return Layout(delimiter, kinds, _first_row(lines, delimiter, kinds))
+    first_row = _first_row(lines, delimiter, kinds)
+    names = _last_line_above(lines, first_row, delimiter)
+    if delimiter and width > 1 and is_heading(names):  # rows may stop short of sparse columns
+        kinds.extend("blank" for _ in names[width:MOST_CHANNELS])
+    return Layout(delimiter, kinds, first_row)
+
+
+def _last_line_above(lines: list[str], row: int, delimiter: str | None) -> list[str]:
+    above = [line for line in lines[:row] if line.strip()]
+    return split(above[-1], delimiter) if above else []
+
+
+def is_heading(cells: list[str]) -> bool:
+    return any(is_time_name(cell) or is_named_as_ecg(cell) for cell in cells)
 
 
 def _first_row(lines: list[str], delimiter: str | None, kinds: list[Kind]) -> int:
@@ -92,7 +106,7 @@ def _first_row(lines: list[str], delimiter: str | None, kinds: list[Kind]) -> in
         fits = all(is_ in (kind, "blank") for is_, kind in pairs if kind in ("number", "time"))
         has_value = "number" in found or "time" in found
         if len(cells) == len(kinds) > 1 and not is_comment(line):
-            if not has_value and any(is_time_name(c) or is_named_as_ecg(c) for c in cells):
+            if not has_value and is_heading(cells):
                 is_headed, under_heading = True, None
             elif has_value and is_headed and under_heading is None:
                 under_heading = number
@@ -124,9 +138,8 @@ def _commas_are_decimal(lines: list[str], layout: Layout) -> bool:
     pairs = [pair for line in body if (pair := re.fullmatch(r"([-+−]?\d{1,30}),(\d{1,30})", line))]
     if len(pairs) < max(len(body) - 3, 1):
         return False
-    above = [line for line in lines[: layout.first_row] if line.strip()]
-    names = split(above[-1], ",") if above else []
-    if len(names) == 2 and any(is_time_name(n) or is_named_as_ecg(n) for n in names):
+    names = _last_line_above(lines, layout.first_row, ",")
+    if len(names) == 2 and is_heading(names):
         return False
     padded = [any(re.match(r"0\d|[-−]0$", pair[side]) for pair in pairs) for side in (1, 2)]
     if any(re.match(r"[-−]0$", pair[1]) for pair in pairs) or padded == [False, True]:

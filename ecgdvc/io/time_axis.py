@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ecgdvc.errors import EcgdvcError
 
 _MOST_LONE_GAPS = 20
+_ROWS_PER_COARSE_TICK = 50
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class TimeAxis:
 
 
 def fit_time_axis(times: NDArray[np.float64], name: str) -> TimeAxis:
-    times = _without_blanks(times)
+    times = _without_blanks(_ticks_only(times))
     times = times - times[0]
     steps = np.diff(times)
     if not times[-1] > 0:
@@ -54,6 +55,13 @@ def rounded_rate_hz(axis: TimeAxis, unit_s: float, rows: int, given_hz: float | 
     doubt = max(axis.scatter / axis.period, 1e-3) / rows * len(axis.first_rows) ** 0.5
     candidates = [given_hz or 0, *(round(fs_hz, digits) for digits in range(7))]
     return next((rate for rate in candidates if abs(rate / fs_hz - 1) <= doubt), fs_hz)
+
+
+def _ticks_only(times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A clock far coarser than the samples is right only on the rows where it moves on."""
+    ticks = np.diff(times, prepend=times[0]) != 0
+    is_coarse = 2 <= ticks.sum() < len(times) / _ROWS_PER_COARSE_TICK
+    return np.where(ticks, times, np.nan) if is_coarse and np.isfinite(times).all() else times
 
 
 def _without_blanks(times: NDArray[np.float64]) -> NDArray[np.float64]:

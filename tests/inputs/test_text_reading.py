@@ -23,6 +23,7 @@ CLOCKS = {
     "date": lambda t: f"{START + timedelta(seconds=t):%Y-%m-%d %H:%M:%S.%f}",
     "clock": lambda t: f"{START + timedelta(seconds=t):%d/%m/%Y %I:%M:%S.%f %p}",
     "Elapsed time": lambda t: f"'{int(t // 60)}:{t % 60:06.3f}'",
+    "second": lambda t: f"{int(t)}",
     "x": lambda t: f"{t:.4f}",
 }
 
@@ -148,9 +149,27 @@ def test_a_bad_row_is_named(saved, ecg, row, cause):
         read(saved(["time,I,II", *rows[:1000], row, *rows[1001:]]))
 
 
+def test_columns_that_are_sparse_or_constant_are_no_leads(saved, ecg):
+    rows = [f"17,{n / 360:.3f},{a}" + ",70,N" * (n % 300 == 5) for n, a in enumerate(ecg[:, 0])]
+    recording = read(saved(["id,time,signal,hr,marker", *rows]))
+    assert (recording.leads, recording.warnings) == (("signal",), ())
+    assert_allclose(recording.signal, ecg[:, :1], atol=1e-6)
+
+
+def test_leads_that_take_turns_in_one_column_are_refused(saved, ecg):
+    rows = [f"{n / 360:.4f},I,{a}\n{n / 360:.4f},II,{b}" for n, (a, b) in enumerate(ecg)]
+    with pytest.raises(EcgdvcError, match="each time has 2 rows"):
+        read(saved(["time,lead,value", *rows]))
+
+
+@pytest.mark.parametrize("title", ["Zyxwv Qpon", "Name,Zyxwv"])
+def test_a_title_above_one_column_does_not_name_the_lead(saved, ecg, title):
+    assert read(saved([title, *map(str, ecg[:, 0])]), fs=360).leads == ("channel 1",)
+
+
 def test_a_bad_first_row_is_no_heading(saved, ecg):
     with pytest.raises(EcgdvcError, match="line 2 has '#VALUE!'"):
-        read(saved(["time,I,II", "0,#VALUE!,1", *timed(ecg)[1:]]))
+        read(saved(["time,I,II", "#VALUE!,0,1", *timed(ecg)[1:]]))
 
 
 def test_a_lead_that_is_not_numbers_is_not_passed_over(saved, ecg):
