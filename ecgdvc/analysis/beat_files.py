@@ -13,6 +13,7 @@ from ecgdvc.labels import CLASSES
 FORMAT_VERSION = 1
 _DECIMALS = {"time_s": 4, "quality": 3} | {f"p_{name.lower()}": 4 for name in CLASSES}
 _ROWS = 1 << 15
+_END_OF_ANNOTATIONS = bytes(2)
 _NOTHING = 0  # pads the characters of a cell, and is dropped on writing
 
 Columns = dict[str, NDArray]
@@ -74,4 +75,15 @@ def write_parquet(path: Path, columns: Columns, fs_hz: float) -> None:
 
 
 def write_aami(path: Path, beats: LabelledBeats) -> None:
-    write_annotations(path, Annotations.of_beats(beats.samples, beats.classes), beats.fs_hz)
+    """Encoded in pieces to save memory. They join up, as a mark counts from the one before it."""
+
+    def encoded(start: int, stop: int) -> bytes:
+        samples = beats.samples[start:stop] - (beats.samples[start - 1] if start else 0)
+        classes = beats.probabilities[start:stop].argmax(axis=1)
+        write_annotations(path, Annotations.of_beats(samples, classes), beats.fs_hz)
+        return path.read_bytes().removesuffix(_END_OF_ANNOTATIONS)
+
+    header = encoded(0, 0)
+    starts = range(0, len(beats.samples), _ROWS)
+    pieces = [encoded(start, start + _ROWS).removeprefix(header) for start in starts]
+    path.write_bytes(b"".join([header, *pieces, _END_OF_ANNOTATIONS]))

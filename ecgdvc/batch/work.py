@@ -1,7 +1,9 @@
 """Does one job, in whichever process it was sent to."""
 
+import ctypes
 import json
 import os
+import sys
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -52,10 +54,17 @@ def _run(job: Job, threads: int | None, progress: Progress | None) -> Outcome:
         threads=threads,
         progress=progress,
     )
+    _return_freed_memory()
     figures = figures_of(result.summary)
     note = {"format_version": receipt.FORMAT_VERSION, "input": str(job.path), "request": request}
     _write_all(job, result, note | {"figures": figures, "warnings": result.warnings})
     return Outcome(job, "done", figures, result.warnings)
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what the labelling threads freed, so a long recording's results add to it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _sums(paths: list[Path]) -> list[str | None]:

@@ -9,7 +9,8 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ecgdvc
-from ecgdvc.analysis.beat_files import write_csv
+from ecgdvc.analysis.beat_files import write_aami, write_csv
+from ecgdvc.analysis.labelled import LabelledBeats
 
 COLUMNS = ["sample", "time_s", "label", "p_n", "p_s", "p_v", "p_f", "p_q", "quality"]
 WAVES = ["p_peak", "qrs_onset", "qrs_offset", "t_peak"]
@@ -55,6 +56,17 @@ def test_csv_digits_match_python_formatting(tmp_path):
     write_csv(tmp_path / "a", {"sample": samples, "time_s": samples / 250, "t_peak": marks})
     rows = [f"{n},{n / 250:.4f},{m:.0f}" for n, m in zip(samples, marks, strict=True)]
     assert (tmp_path / "a").read_text().split()[1:] == [row.replace("nan", "") for row in rows]
+
+
+def test_annotations_written_in_pieces_read_as_one_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("ecgdvc.analysis.beat_files._ROWS", 7)
+    rng = np.random.default_rng(0)
+    samples, classes = np.cumsum(rng.integers(1, 3000, 100)), rng.integers(5, size=100)
+    beats = LabelledBeats(samples, np.eye(5)[classes], np.ones(100), np.empty(0), 250, 10**6, "")
+    write_aami(tmp_path / "a.aami", beats)
+    marks = wfdb.rdann(str(tmp_path / "a"), "aami")
+    assert (list(marks.sample), marks.fs) == (list(samples), 250)
+    assert marks.symbol == ["NSVFQ"[index] for index in classes]
 
 
 def test_given_positions_are_used_and_their_labels_are_not(command, record, out, heart):
