@@ -3,12 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ecgdvc.analysis import shipped
 from ecgdvc.analysis.blocks import Block, frame_ranges, map_ahead, read_block
@@ -30,13 +30,20 @@ _BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
 
 
-@dataclass
-class _Found:
-    """What is kept of each block once its windows have been classified."""
+class _Growing:
+    """Rows gathered in one buffer. Thousands of small arrays would each pin freed memory."""
 
-    positions: list[NDArray[np.float64]] = field(default_factory=lambda: [np.empty(0)])
-    quality: list[NDArray[np.float32]] = field(default_factory=lambda: [np.empty(0, np.float32)])
-    unreadable: list[NDArray[np.bool_]] = field(default_factory=lambda: [np.empty(0, bool)])
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.dtype, self.buffer = np.dtype(dtype), bytearray()
+        self.row_shape: tuple[int, ...] = ()
+        self.rows = 0
+
+    def add(self, rows: NDArray) -> None:
+        self.buffer += rows.astype(self.dtype).tobytes()
+        self.rows, self.row_shape = self.rows + len(rows), rows.shape[1:]
+
+    def array(self) -> NDArray:
+        return np.frombuffer(self.buffer, self.dtype).reshape(self.rows, *self.row_shape)
 
 
 def label_beats(
@@ -58,13 +65,14 @@ def label_beats(
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
     ranges = frame_ranges(recording, block_frames)
     threads = threads or min(_cores(), _MOST_THREADS)
-    found = _Found()
+    samples, quality, unreadable = _Growing(np.int64), _Growing(np.float32), _Growing(bool)
+    probabilities, embeddings = _Growing(np.float32), _Growing(np.float16)
 
     def noted(blocks: Iterable[Block]) -> Iterator[Block]:
         for done, block in enumerate(blocks, 1):
-            found.positions.append(block.positions)
-            found.quality.append(block.quality)
-            found.unreadable.append(block.unreadable)
+            samples.add(to_samples(block.positions, fs_hz, recording.n_samples))
+            quality.add(block.quality)
+            unreadable.add(block.unreadable)
             if progress:
                 progress(done / len(ranges))
             yield block
@@ -72,32 +80,27 @@ def label_beats(
     with ThreadPoolExecutor(threads) as pool:
         blocks = map_ahead(pool, partial(read_block, recording, marks=marks), ranges, threads)
         chunks = _chunks(noted(blocks), len(recording.leads), bridge_gaps=marks is not None)
-        results = list(map_ahead(pool, partial(_classify, embed=embed), chunks, threads))
+        for chances, points in map_ahead(pool, partial(_classify, embed=embed), chunks, threads):
+            probabilities.add(chances)
+            embeddings.add(points)
 
-    samples = to_samples(np.concatenate(found.positions), fs_hz, recording.n_samples)
-    nothing = (np.empty((0, len(CLASSES)), np.float32), np.empty((0, 0), np.float16))
-    probabilities, embeddings = (
-        np.concatenate(part) for part in zip(*results or [nothing], strict=True)
-    )
     beats = LabelledBeats(
-        samples=samples,
-        probabilities=probabilities,
-        quality=np.concatenate(found.quality),
-        unreadable=_spans(np.concatenate(found.unreadable), recording),
+        samples=samples.array(),
+        probabilities=probabilities.array().reshape(-1, len(CLASSES)),
+        quality=quality.array(),
+        unreadable=_spans(unreadable.array(), recording),
         fs_hz=fs_hz,
         n_samples=recording.n_samples,
         model=shipped.NAME,
-        warnings=_warnings(len(samples)),
-        embeddings=embeddings if embed else None,
+        warnings=_warnings(samples.rows),
+        embeddings=embeddings.array() if embed else None,
     )
     if other is None:
         return beats
     if other.simulated:
         note = f"the model {other.name} was trained on simulated data"
         beats = replace(beats, warnings=(*beats.warnings, note))
-    if len(samples):
-        beats = replace(beats, probabilities=other.predict(recording, samples))
-    return replace(beats, model=other.name)
+    return replace(beats, model=other.name, probabilities=other.predict(recording, beats.samples))
 
 
 def _cores() -> int:
