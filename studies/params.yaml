@@ -18,10 +18,10 @@ sannino:
     epochs: 200
     batch_size: 256
     learning_rate: 0.01
-  runs: 3  # of the network, from different seeds
+  runs: 2  # of the network, from different seeds
 
 acharya:
-  folds: 3  # paper: 10
+  folds: 2  # paper: 10
   balanced_epochs: 1  # paper: 20
   unbalanced_epochs: 2  # paper: 20
   same_patient: {"202": "201"}

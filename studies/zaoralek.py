@@ -41,10 +41,13 @@ def main(params: Params) -> None:
         model.fit(train + first, [], training)
         rows[f"{name}_adapted"] = _row(model, test, f"{minutes} trained on, and scored")
         rows[f"{name}_adapted_left_out"] = _row(model, rest, f"{minutes} trained on, not scored")
-        model.fit(train, [], training)
-        three_classes = [protocol.select(patient, patient.classes <= V) for patient in test]
-        rows[f"{name}_inter_patient"] = _row(model, three_classes, "N, S and V beats scored")
+        model.fit(_three_classes(train), [], training)
+        rows[f"{name}_inter_patient"] = _row(model, _three_classes(test), "N, S and V beats alone")
     protocol.write_study("zaoralek", rows)
+
+
+def _three_classes(patients: list[Example]) -> list[Example]:
+    return [protocol.select(patient, patient.classes <= V) for patient in patients]
 
 
 def _row(model: BeatModel[Any, Any], patients: list[Example], setting: str) -> dict[str, Any]:
