@@ -6,6 +6,7 @@ Their model is the example in docs/extending.md, which trains with no framework 
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -97,6 +98,10 @@ class Project:
 
     def add_documented_database(self, folder):
         self.set(YAML().load(documented("yaml")[0].replace("/data/holter", str(folder))))
+
+    def run_documented_training(self):
+        command = documented("sh")[0].splitlines()[-1].replace("cnn", "centroid")
+        return self.stages_run(*shlex.split(command))
 
     def commit(self):
         self.run("git", "add", "--all")

@@ -68,6 +68,12 @@ def test_own_records_train_and_test_and_an_edit_to_them_is_noticed(own):
         annotations.write_bytes(original)
 
 
+def test_the_documented_command_trains_on_own_and_public_records_together(own, tmp_path):
+    both = own.copy(tmp_path / "both")
+    assert both.run_documented_training() == ["features@centroid", "train@centroid", "evaluate"]
+    assert both.metrics("details")["ec57"].keys() == {"clinic", "mitdb"}
+
+
 def test_worse_metrics_fail_with_both_diffs_in_the_job_summary(own, tmp_path):
     worse = own.copy(tmp_path / "worse")
     worse.run("git", "switch", "--create", "change")
