@@ -55,7 +55,7 @@ models:
     features:
       leads: all  # or first
     train:
-      steps: 12000
+      steps: 8000
       windows: 14
       window_beats: 36
       learning_rate: 0.007

@@ -1,7 +1,7 @@
 """Time lines of beats, for the rhythms of which the databases have too few patients."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.labels import F, N, Q, S, V
 
-NO_P, SINUS_P, ECTOPIC_P = range(3)
+NO_P, SINUS_P, ECTOPIC_P, ATRIAL_WAVES = range(4)
 
 
 @dataclass(eq=False)
@@ -18,15 +18,17 @@ class Rhythm:
     classes: NDArray[np.int64]
     p_waves: NDArray[np.int64]
     wide_share: NDArray[np.float64]  # 0 is the patient's normal QRS, 1 a ventricular one
-    lone_p_s: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))  # not conducted
-    atrial_waves_hz: float = 0.0  # fibrillation or flutter
+    lone_p: NDArray[np.float64]  # where in the interval a P wave is not conducted: 0 to 1, or NaN
+    atrial_waves_hz: float = 0.0  # of the fibrillation or flutter around beats with ATRIAL_WAVES
     spikes: bool = False
     conducted: bool = False  # wide beats begin as normal ones do, and widen late
 
     @classmethod
     def normal(cls, rr_s: NDArray[np.float64], p_wave: int = SINUS_P) -> "Rhythm":
         count = len(rr_s)
-        return cls(rr_s, np.full(count, N), np.full(count, p_wave), np.zeros(count))
+        return cls(
+            rr_s, np.full(count, N), np.full(count, p_wave), np.zeros(count), np.full(count, np.nan)
+        )
 
     def make_ventricular(self, beats: NDArray[np.bool_] | int) -> None:
         self.classes[beats], self.p_waves[beats], self.wide_share[beats] = V, NO_P, 1.0
@@ -75,10 +77,12 @@ def supraventricular(rng: Generator, count: int) -> Rhythm:
 
 def slow_sinus_with_atrial_runs(rng: Generator, count: int) -> Rhythm:
     """A sinus node so slow that an atrial focus makes most beats, often at an ordinary rate."""
-    slow_s = rng.uniform(1.3, 2.3) * np.exp(rng.normal(0, rng.uniform(0.03, 0.2), count))
+    run_s = rng.uniform(0.5, 0.85)
+    # Longer than two beats of the run, or it would be a block.
+    slow_s = run_s * rng.uniform(2.25, 3.4) * np.exp(rng.normal(0, rng.uniform(0.03, 0.2), count))
     rhythm = Rhythm.normal(slow_s, NO_P if rng.random() < 0.25 else SINUS_P)
     early = _chain(rng, count, rng.uniform(0.4, 1), rng.uniform(0.3, 0.9))
-    coupling_s = rng.uniform(0.5, 0.9) * rng.normal(1, rng.uniform(0.01, 0.06), count)
+    coupling_s = run_s * rng.normal(1, rng.uniform(0.01, 0.06), count)
     rhythm.rr_s[early] = coupling_s[early]
     rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
     return rhythm
@@ -148,7 +152,7 @@ def block(rng: Generator, count: int) -> Rhythm:
     if rng.random() < 0.7:
         late = _chain(rng, count, log_uniform(rng, 0.03, 0.7), rng.choice([0, 0.5, 0.95]))
         rhythm.rr_s[late] *= rng.uniform(1.6, 2.05) * rng.normal(1, 0.03, count)[late]
-        rhythm.lone_p_s = (np.cumsum(rhythm.rr_s) - rhythm.rr_s / 2)[late]
+        rhythm.lone_p[late] = rng.uniform(0.4, 0.55)
     else:
         late = _chain(rng, count, log_uniform(rng, 0.01, 0.07), rng.choice([0, 0.6]))
         rhythm.rr_s[late] *= rng.uniform(1.3, 2.6) * rng.normal(1, 0.05, count)[late]
@@ -158,22 +162,33 @@ def block(rng: Generator, count: int) -> Rhythm:
 
 def fibrillation(rng: Generator, count: int) -> Rhythm:
     """Atrial fibrillation, or flutter with a varying block; some with ventricular beats."""
-    if rng.random() < 0.8:
+    if rng.random() < 0.72:
         # The AV node sets a shortest interval, and the wait beyond it has a long tail.
         wait = rng.gamma(shape := rng.uniform(1, 6), 1 / shape, count) * rng.uniform(0.2, 0.55)
         rr_s = _sinus_rr(rng, count, log_uniform(rng, 0.42, 1.1)) * (1 - wait.mean() + wait)
         rr_s[rng.random(count) < rng.choice([0, 0, 0.03])] *= 2
-        rhythm = Rhythm.normal(rr_s, NO_P)
-        rhythm.atrial_waves_hz = rng.uniform(5, 8)
+        rhythm = Rhythm.normal(rr_s, ATRIAL_WAVES)
+        rhythm.atrial_waves_hz = rng.uniform(5.5, 8)
     else:
         waves_hz = rng.uniform(4, 5.5)
-        ratio = rng.choice([2, 3, 4, 5], count, p=rng.dirichlet([1, 0.5, 1, 0.2]))
-        rhythm = Rhythm.normal(ratio / waves_hz * rng.normal(1, 0.03, count), NO_P)
+        ratio = rng.choice([2, 3, 4, 5], count, p=rng.dirichlet([1.5, 0.6, 0.7, 0.15]))
+        rhythm = Rhythm.normal(ratio / waves_hz * rng.normal(1, 0.05, count), ATRIAL_WAVES)
         rhythm.atrial_waves_hz = waves_hz
     if rng.random() < 0.4:
         early = rng.random(count) < rng.uniform(0.02, 0.2)
         rhythm.rr_s[early] = rng.uniform(0.4, 0.65) * rng.normal(1, 0.06, count)[early]
-        rhythm.make_ventricular(early)
+        rhythm.classes[early], rhythm.wide_share[early] = V, 1.0
+    return rhythm
+
+
+def paroxysms(rng: Generator, count: int) -> Rhythm:
+    """Spells of fibrillation or flutter, whose beats are N, amid a rhythm that may have S beats."""
+    between = [supraventricular, supraventricular, block, block, sinus_arrhythmia]
+    rhythm, spell = between[rng.integers(len(between))](rng, count), fibrillation(rng, count)
+    during = _chain(rng, count, log_uniform(rng, 0.01, 0.08), 1 - log_uniform(rng, 0.01, 0.1))
+    for name in ("rr_s", "classes", "p_waves", "wide_share", "lone_p"):
+        getattr(rhythm, name)[during] = getattr(spell, name)[during]
+    rhythm.atrial_waves_hz = spell.atrial_waves_hz
     return rhythm
 
 
@@ -183,7 +198,7 @@ def paced(rng: Generator, count: int) -> Rhythm:
     rhythm = Rhythm.normal(period_s * rng.normal(1, rng.uniform(0.002, 0.015), count), NO_P)
     rhythm.classes[:], rhythm.wide_share[:], rhythm.spikes = Q, 1.0, True
     if rng.random() < 0.5:
-        rhythm.lone_p_s = np.arange(0, count * period_s, period_s * rng.uniform(0.6, 1.3))
+        rhythm.lone_p = np.arange(count) * rng.uniform(0.6, 1.3) % 1
     if rng.random() < 0.3:
         early = _chain(rng, count, rng.uniform(0.01, 0.08), 0)
         rhythm.rr_s[early] *= rng.uniform(0.55, 0.8)
@@ -212,15 +227,16 @@ def bundle_branch_block(rng: Generator, count: int) -> Rhythm:
 
 
 RHYTHM_SHARES: dict[Callable[[Generator, int], Rhythm], float] = {
-    supraventricular: 0.15,
+    supraventricular: 0.12,
     slow_sinus_with_atrial_runs: 0.06,
-    ventricular: 0.08,
-    fusion: 0.15,
-    steady: 0.05,
-    sinus_arrhythmia: 0.04,
-    wandering_pacemaker: 0.08,
-    block: 0.09,
-    fibrillation: 0.17,
+    ventricular: 0.07,
+    fusion: 0.13,
+    steady: 0.04,
+    sinus_arrhythmia: 0.03,
+    wandering_pacemaker: 0.07,
+    block: 0.10,
+    fibrillation: 0.08,
+    paroxysms: 0.18,
     paced: 0.05,
-    bundle_branch_block: 0.08,
+    bundle_branch_block: 0.07,
 }

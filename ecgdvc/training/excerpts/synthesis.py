@@ -10,7 +10,7 @@ from ecgdvc.labels import N, Q, V
 from ecgdvc.signal.beat_context import cut_windows
 from ecgdvc.signal.resample import FRAME, FS_HZ
 from ecgdvc.training.excerpts.excerpt import Excerpt
-from ecgdvc.training.excerpts.rhythms import ECTOPIC_P, NO_P, Rhythm, log_uniform
+from ecgdvc.training.excerpts.rhythms import ATRIAL_WAVES, ECTOPIC_P, SINUS_P, Rhythm, log_uniform
 
 _BEFORE, _WIDTH = 42, 120
 PIECE_LAGS = np.arange(_WIDTH) - _BEFORE
@@ -55,7 +55,7 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
         )
         complexes[rhythm.classes == Q] += spike.astype(np.float32)
 
-    p_waves = atrial * (rhythm.p_waves != NO_P)[:, None, None]
+    p_waves = atrial * np.isin(rhythm.p_waves, [SINUS_P, ECTOPIC_P])[:, None, None]
     ectopic = rhythm.p_waves == ECTOPIC_P
     if ectopic.any():
         usual = np.median(atrial[:31], axis=0)
@@ -63,14 +63,15 @@ def render(rhythm: Rhythm, patient: Excerpt, donor: Excerpt, rng: Generator) -> 
         complexes[ectopic] *= rng.normal(1, 0.05, (2, 1)).astype(np.float32)
 
     signal = overlap(complexes + p_waves, marks, length)
-    lone = np.rint((rhythm.lone_p_s - rr_s[0] + 0.7) * FS_HZ).astype(np.intp)
-    lone = lone[(lone > 0) & (lone < length)]
+    lone = marks - (1 - rhythm.lone_p) * rr_s * FS_HZ
+    lone = lone[lone > 0].astype(np.intp)
     signal += overlap(atrial[rng.integers(count, size=len(lone))], lone, length)
     if rhythm.atrial_waves_hz:
+        waves = _atrial_waves(rhythm.atrial_waves_hz, length, rng)
         # Unrelated atrial deflections, so that a silent baseline is not the only sign of it.
         stray = np.sort(rng.integers(length, size=count))
-        signal += overlap(atrial, stray, length) * rng.choice([0, rng.uniform(0, 0.7)]).item()
-        signal += _atrial_waves(rhythm.atrial_waves_hz, length, rng)
+        waves += overlap(atrial, stray, length) * rng.choice([0, rng.uniform(0, 0.7)]).item()
+        signal += waves * np.interp(np.arange(length), marks, rhythm.p_waves == ATRIAL_WAVES)
     return Excerpt(signal, marks + rng.normal(0, 0.15, count), rhythm.classes)
 
 
@@ -125,10 +126,10 @@ def _ectopic_p(usual: NDArray[np.float32], rng: Generator) -> NDArray[np.float32
 
 
 def _atrial_waves(rate_hz: float, length: int, rng: Generator) -> NDArray[np.float32]:
-    wander = 0.0 if rate_hz < 5.5 else 0.12
+    wander, size = (0.02, (0.025, 0.14)) if rate_hz < 5.5 else (0.12, (0.005, 0.06))
     phase = np.cumsum(rng.normal(2 * np.pi * rate_hz / FS_HZ, wander, length)).astype(np.float32)
     sawtooth = np.sin(phase) + 0.3 * np.sin(2 * phase)
-    return sawtooth * rng.normal(0, log_uniform(rng, 0.005, 0.06), (2, 1)).astype(np.float32)
+    return sawtooth * rng.normal(0, log_uniform(rng, *size), (2, 1)).astype(np.float32)
 
 
 def overlap(pieces: NDArray, marks: NDArray[np.intp], length: int) -> NDArray[np.float32]:
