@@ -198,7 +198,7 @@ def paced(rng: Generator, count: int) -> Rhythm:
     rhythm = Rhythm.normal(period_s * rng.normal(1, rng.uniform(0.002, 0.015), count), NO_P)
     rhythm.classes[:], rhythm.wide_share[:], rhythm.spikes = Q, 1.0, True
     if rng.random() < 0.5:
-        rhythm.lone_p = np.arange(count) * rng.uniform(0.6, 1.3) % 1
+        rhythm.lone_p = np.cumsum(np.full(count, rng.uniform(0.6, 1.3))) % 1
     if rng.random() < 0.3:
         early = _chain(rng, count, rng.uniform(0.01, 0.08), 0)
         rhythm.rr_s[early] *= rng.uniform(0.55, 0.8)

@@ -64,7 +64,7 @@ class ExcerptSource:
         return np.resize(lead[start : start + length], length)[::step] * sign
 
     def _pick(self, patients: Sequence[Excerpt]) -> Excerpt:
-        return patients[self.rng.integers(len(patients))]
+        return patients[int(self.rng.integers(len(patients)))]
 
     def _generate(self, count: int) -> Excerpt:
         rng = self.rng

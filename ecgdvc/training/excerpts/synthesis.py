@@ -91,7 +91,7 @@ def _pieces(
     return (pieces * fade[:, None])[chosen], float(np.median(rr[beats])) / FS_HZ
 
 
-def _warp(pieces: NDArray[np.float32], lags: NDArray[np.float64]) -> NDArray[np.float32]:
+def _warp(pieces: NDArray[np.float32], lags: NDArray[np.floating]) -> NDArray[np.float32]:
     """The pieces read at `lags` instead of `PIECE_LAGS`, and zero past their ends."""
     weights = np.clip(1 - np.abs(PIECE_LAGS[:, None] - lags), 0, None).astype(np.float32)
     return (pieces.reshape(-1, _WIDTH) @ weights).reshape(pieces.shape)
@@ -129,7 +129,7 @@ def _atrial_waves(rate_hz: float, length: int, rng: Generator) -> NDArray[np.flo
     wander, size = (0.02, (0.025, 0.14)) if rate_hz < 5.5 else (0.12, (0.005, 0.06))
     phase = np.cumsum(rng.normal(2 * np.pi * rate_hz / FS_HZ, wander, length)).astype(np.float32)
     sawtooth = np.sin(phase) + 0.3 * np.sin(2 * phase)
-    return sawtooth * rng.normal(0, log_uniform(rng, *size), (2, 1)).astype(np.float32)
+    return (sawtooth * rng.normal(0, log_uniform(rng, *size), (2, 1))).astype(np.float32)
 
 
 def overlap(pieces: NDArray, marks: NDArray[np.intp], length: int) -> NDArray[np.float32]:
