@@ -32,8 +32,8 @@ def context_batches(
         for _ in range(windows):
             context, classes, kind = pool[rng.integers(len(pool))]
             wanted = np.flatnonzero(classes == (kind if rng.random() < 0.8 else N))
-            centre = rng.choice(wanted) if len(wanted) else 0
-            start = np.clip(centre - rng.integers(window_beats), 0, None)
+            centre = int(rng.choice(wanted)) if len(wanted) else 0
+            start = max(centre - int(rng.integers(window_beats)), 0)
             start = min(start, max(len(classes) - window_beats, 0))
             row = context.inputs(start, start + window_beats)
             if one_lead:

@@ -73,7 +73,7 @@ def _draw(source: ExcerptSource, count: int) -> Pair:
 
     levelled = level(signal.astype(np.float32), dead)
 
-    heartless = gone.all(axis=0)
+    heartless = np.logical_and.reduce(gone)
     positions = positions[~heartless[positions.astype(np.intp).clip(0, length - 1)]]
     # A quiet baseline with no beats is a pause, which must stay readable.
     unreadable = heartless[::STEP] & (_local_power(levelled * gone).max(axis=0) > 0.07**2)
