@@ -123,7 +123,7 @@ def _beats(
     symbols: list[str] = []
     time_s, since_sinus, previous = 0.5 - rr_s, 0.0, "N"
     for symbol in _symbols(rng, int(2 * duration_s / rr_s) + 2, paced):
-        cycle_s = rr_s * (
+        cycle_s = rr_s * float(
             1 + swing @ np.sin(2 * np.pi * time_s / np.array([4.3, 11, 170]) + phases)
         )
         if symbol in coupling:

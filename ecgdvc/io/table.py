@@ -77,7 +77,8 @@ def table_contents(
     kind: str, columns: Sequence[Column], given_hz: float | None, stated_hz: float | None = None
 ) -> Contents:
     """`stated_hz` is a rate that the file gives in words. A time column outranks it."""
-    times, counters, signals = [], [], []
+    times, signals = [], []
+    counters: list[Column] = []
     for column in columns:
         if is_rate_name(column.name) and len(column.values) and column.values[0] > 0:
             stated_hz = float(column.values[0])
@@ -90,7 +91,8 @@ def table_contents(
     if not signals:
         raise EcgdvcError("no column holds a signal; there must be a column of numbers per lead")
     signals = [c for c in signals if is_named_as_ecg(c.name) or _varies(c.values)] or signals
-    rows, axis, warnings = len(signals[0].values), None, []
+    rows, axis = len(signals[0].values), None
+    warnings: list[str] = []
     if times:
         # Of several clocks, such as a phone's and a sensor's, the finest is the sensor's.
         time = max(times, key=lambda c: (_is_time(c), len(np.unique(c.values[:5000]))))

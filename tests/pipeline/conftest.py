@@ -128,7 +128,7 @@ def build(project):
     (project.path / ".dvc").mkdir(parents=True)
     for name in FOLDERS:
         shutil.copytree(ROOT / name, project.path / name)
-    for name in (*FILES, "LICENSE", ".dvc/.gitignore"):
+    for name in (*FILES, "README.md", "LICENSE", ".dvc/.gitignore"):
         shutil.copy(ROOT / name, project.path / name)
     # Not the checkout's own file, which may name a team's remote.
     (project.path / ".dvc/config").write_text("[core]\nanalytics = false\ncheck_update = false\n")
