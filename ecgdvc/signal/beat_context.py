@@ -15,7 +15,8 @@ QRS = slice(BEFORE - 10, BEFORE + 12)
 GROUP = 64  # consecutive beats that share templates
 REACH = 128  # beats on either side of a group that can affect its description
 NETWORK_REACH = 32  # beats on either side that the network reads
-RHYTHM_FEATURES = 21
+RHYTHM_FEATURES = 22
+EARLINESS = -1  # the rhythm feature: log of how much longer the slowest intervals nearby are
 _BATCH = 384  # beats: few enough to stay in the processor's cache
 _TEMPLATE_REACH = 96
 _TEMPLATE_BEATS = 47
@@ -95,8 +96,8 @@ def describe(windows: NDArray[np.float32], rr_s: NDArray[np.float64]) -> BeatCon
         )
         # A beat that follows a long interval is seldom ectopic, even where most beats are.
         count = min(max(len(near) // 3, 5), len(near), _TEMPLATE_BEATS)
-        late = near[np.argsort(-lateness[near[:-1] if count < len(near) else near], kind="stable")]
-        late = late[:count]
+        whole = near[:-1] if count < len(near) else near  # the last beat may be cut short
+        late = whole[np.argsort(-lateness[whole], kind="stable")[:count]]
         # Golden-ratio steps cannot lock on to bigeminy or trigeminy, as even steps would.
         spread = near[np.argsort(np.arange(len(near)) * 0.618034 % 1)[:_TEMPLATE_BEATS]]
         low, usual, high = _quartiles(windows[late])
@@ -138,12 +139,14 @@ def _rhythm(log_rr: NDArray[np.float64]) -> NDArray[np.float32]:
     core = slice(pad, -pad)
     near, wide, far = (median_filter(padded, size)[core] for size in (9, 65, 2 * pad - 1))
     slow = percentile_filter(padded, 85, 33)[core]
+    slowest = percentile_filter(padded, 90, 2 * pad - 1)[core]
+    previous = padded[pad - 1 : -pad - 1]
     steps = np.abs(np.diff(padded, prepend=padded[0]))
     unrest = median_filter(steps, 17)[core] + 0.01
     calmest = percentile_filter(steps, 25, 65)[core] + 0.01
     before, after = log_rr, np.append(log_rr[1:], near[-1])
     ratios = [
-        *(before - level for level in (near, wide, far, slow, padded[pad - 1 : -pad - 1])),
+        *(before - level for level in (near, wide, far, slow, previous)),
         *(after - level for level in (near, wide, slow, before)),
         np.logaddexp(before, after) - np.log(2) - near,
         near - far,
@@ -157,6 +160,7 @@ def _rhythm(log_rr: NDArray[np.float64]) -> NDArray[np.float32]:
         *(4 * uniform_filter1d(share, 97)[core] - 1 for share in _disorder(padded, steps)),
         2 * before + 0.5,
         2 * after + 0.5,
+        np.maximum.reduce([slowest, slow, previous]) - before,
     ]
     return np.stack(columns, axis=1).astype(np.float32)
 

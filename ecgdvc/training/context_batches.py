@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.labels import N
-from ecgdvc.signal.beat_context import BeatContext, cut_windows, describe, intervals_s
+from ecgdvc.labels import N, S
+from ecgdvc.signal.beat_context import EARLINESS, BeatContext, cut_windows, describe, intervals_s
 from ecgdvc.training.excerpts.rhythms import log_uniform
 from ecgdvc.training.excerpts.source import ExcerptSource
 
@@ -74,7 +74,10 @@ def _describe(source: ExcerptSource) -> Described:
         start, stop = np.sort(rng.integers(-signal.shape[1], 2 * signal.shape[1], 2)).clip(0)
         lost = signal[1, start:stop]
         lost[:] = rng.choice([0, log_uniform(rng, 0.1, 3)]) * source.draw_noise(len(lost))
-    return describe(cut_windows(signal, positions), intervals_s(positions)), classes, kind
+    context = describe(cut_windows(signal, positions), intervals_s(positions))
+    # Deep inside a long run nothing shows that a beat is S, and learning it would only mislead.
+    unproven = (classes == S) & (context.rhythm[:, EARLINESS] < 0.08)
+    return context, np.where(unproven, IGNORED, classes), kind
 
 
 def _detector_faults(

@@ -5,12 +5,20 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from ecgdvc.labels import CLASSES
-from ecgdvc.signal.beat_context import BEFORE, NETWORK_REACH, RHYTHM_FEATURES, WIDTH, BeatContext
+from ecgdvc.labels import CLASSES, S
+from ecgdvc.signal.beat_context import (
+    BEFORE,
+    EARLINESS,
+    NETWORK_REACH,
+    RHYTHM_FEATURES,
+    WIDTH,
+    BeatContext,
+)
 from ecgdvc.training.layers import Residual, compress, convolution
 from ecgdvc.training.onnx_export import export_onnx
 
 _SHAPE_FEATURES = 48
+_CLEARLY_EARLY = 0.12
 _VOTING_REACH = NETWORK_REACH - 8  # the four residual layers reach the other 8 beats
 
 
@@ -36,6 +44,7 @@ class LikeBeats(nn.Module):
 class ContextNetwork(nn.Module):
     temperature: Tensor
     prior_shift: Tensor
+    unproven_penalty: Tensor
     qrs_weights: Tensor
 
     def __init__(self, units: int, dropout: float) -> None:
@@ -62,6 +71,7 @@ class ContextNetwork(nn.Module):
         self.head = nn.Linear(48, len(CLASSES))
         self.register_buffer("temperature", torch.ones(()))
         self.register_buffer("prior_shift", torch.zeros(len(CLASSES)))
+        self.register_buffer("unproven_penalty", 6 * torch.eye(len(CLASSES))[S], persistent=False)
         lags = torch.arange(1, WIDTH - 1) - BEFORE
         self.register_buffer("qrs_weights", (lags.abs() <= 10).float(), persistent=False)
 
@@ -79,6 +89,9 @@ class ContextNetwork(nn.Module):
         around = self.along(self.merge(own.transpose(1, 2).unsqueeze(2)))
         mixed = self.mix(torch.cat([around.squeeze(2).transpose(1, 2), own], dim=-1))
         logits = self.head(mixed) / self.temperature + self.prior_shift
+        # S needs evidence, or a steady fast rhythm could turn to S wholesale.
+        unproven = ((_CLEARLY_EARLY - rhythm[..., EARLINESS]) / 0.07).clamp(0, 1)
+        logits = logits - unproven[..., None] * self.unproven_penalty
         return logits, torch.cat([shape, mixed], dim=-1)
 
     def loss(self, classes: Tensor, **inputs: Tensor) -> Tensor:
