@@ -18,7 +18,7 @@ PARAMS = YAML(typ="safe").load(Path(__file__).parents[2] / "params.yaml")
 # What suits a few hundred beats. Each applies to the models that have such a setting.
 SMALL = {
     "steps": 40,
-    "epochs": 25,
+    "epochs": 30,
     "batch_size": 32,
     "rounds": 10,
     "beats_per_class": 20,
