@@ -84,7 +84,7 @@ def _headline(shipped: dict[str, Any], leaderboard: dict[str, Any], qrs: dict[st
     papers = [row for row in leaderboard.values() if row["model"] != "context"]
     rows = [
         [
-            "The best of the five papers, per class",
+            "The best of our five reproductions, per class",
             *(max(r[n]["f1"] for r in papers) for n in "SVF"),
         ],
         ["`context`, as shipped", *(shipped["reference"][name]["f1"] for name in "SVF")],

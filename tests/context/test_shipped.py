@@ -11,9 +11,10 @@ from ecgdvc.analysis.labelling import label_beats
 from ecgdvc.datasets.simulate import simulate
 from ecgdvc.io.annotations import read_annotations
 from ecgdvc.io.wfdb_record import read_wfdb
+from ecgdvc.labels import S
 from ecgdvc.models.store import load_model
 from ecgdvc.pretrained.runtime import FOLDER
-from ecgdvc.signal.beat_context import NETWORK_REACH, RHYTHM_FEATURES, WIDTH
+from ecgdvc.signal.beat_context import NETWORK_REACH, RHYTHM_FEATURES, WIDTH, describe
 from ecgdvc.training.context_network import ContextNetwork
 from ecgdvc.training.detector_network import DetectorNetwork
 
@@ -95,3 +96,14 @@ def test_the_shipped_weights_give_the_cards_scores(real_data):
 
 def test_everything_shipped_is_under_5_mb():
     assert sum(path.stat().st_size for path in FOLDER.iterdir() if path.is_file()) < 5e6
+
+
+@torch.no_grad()
+def test_only_an_early_beat_can_be_s_whatever_the_weights_prefer():
+    network = ContextNetwork(24, 0).eval()
+    network.head.weight.zero_()
+    network.head.bias.copy_(4 * torch.eye(5)[S])
+    rr_s = np.full(200, 0.43)
+    rr_s[100] = 0.3
+    context = describe(np.ones((200, 1, WIDTH), np.float32), rr_s)
+    assert np.flatnonzero(network.logits_of(context).argmax(dim=1) == S).tolist() == [100]
