@@ -54,8 +54,9 @@ def score_table(metrics: Path) -> str:
     headers = ["Class", "Se", "+P", "F1", "F1, 95% interval"]
     data = "SIMULATED patients" if summary["data"] == "simulated" else summary["dataset"]
     backbone = f" ({summary['backbone']})" if "backbone" in summary else ""
+    model = summary["model"] + backbone
     return (
-        f"{summary['model']}{backbone} on {data}: test patients, de Chazal's classes, in percent\n\n"
+        f"{model} on {data}: test patients, de Chazal's classes, in percent\n\n"
         f"{tabulate(rows, headers, floatfmt='.1f', missingval='-')}\n\n"
         f"Accuracy {summary['accuracy']}, macro F1 {summary['macro_f1']}. More is in {metrics}/."
     )
