@@ -14,11 +14,13 @@ from scipy.special import softmax
 
 from ecgdvc.analysis.labelled import LabelledBeats
 from ecgdvc.errors import EcgdvcError, unknown_choice
-from ecgdvc.labels import CLASSES
+from ecgdvc.labels import CLASSES, N
 
 # Chosen on validation patients; docs/adaptation.md says how.
 _VARIANCE = 30.0
 _DOUBT_TEMPERATURE = 1.2
+_WITNESSES = 60  # of each class
+_NORMAL_SAY, _ECTOPIC_SAY, _ONE_SIDED_ECTOPIC_SAY = 10.0, 0.2, 1.5
 _MOST_ANCHORS = 1000
 _MOST_CANDIDATES = 2000
 _ROWS = 8192
@@ -32,8 +34,11 @@ def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
     indices, targets = _checked(beats, given)
     points, logits = _points(beats), np.log(np.maximum(beats.probabilities, 1e-5))
     anchors = _most_telling(beats.probabilities[indices], targets)
-    centres = points[indices[anchors]]
-    weights = _fit(_kernel(centres, centres), logits[indices[anchors]], targets[anchors])
+    witnesses, say = _witnesses(beats, indices, targets)
+    fitted = np.append(indices[anchors], witnesses)
+    evidence = np.concatenate([targets[anchors], beats.probabilities[witnesses] * say[:, None]])
+    centres = points[fitted]
+    weights = _fit(_kernel(centres, centres), logits[fitted], evidence)
     for start in range(0, len(points), _ROWS):
         logits[start : start + _ROWS] += _kernel(points[start : start + _ROWS], centres) @ weights
     probabilities = softmax(logits, axis=1)
@@ -104,6 +109,30 @@ def _most_telling(
     return order[np.argsort(rank_in_class, kind="stable")[:_MOST_ANCHORS]]
 
 
+def _witnesses(
+    beats: LabelledBeats, indices: NDArray[np.intp], targets: NDArray[np.float32]
+) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+    """Unlabelled beats that speak for the classifier's opinion, and how many labels each is worth.
+
+    Without them, labels of one class would pull every beat towards it. A class's witnesses
+    fall silent as its own labels come in.
+    """
+    classes = beats.classes
+    classes[indices] = -1
+    chosen = []
+    for index in range(len(CLASSES)):
+        members = np.flatnonzero(classes == index)
+        count = min(len(members), _WITNESSES)
+        chosen.append(members[np.linspace(0, len(members) - 1, count).astype(np.intp)])
+    witnesses = np.concatenate(chosen)
+    labels_per_class = targets.sum(axis=0)
+    one_sided = np.count_nonzero(labels_per_class) == 1
+    sureness = beats.probabilities[witnesses].max(axis=1) ** 8
+    ectopic_say = (_ONE_SIDED_ECTOPIC_SAY if one_sided else _ECTOPIC_SAY) * sureness
+    say = np.where(classes[witnesses] == N, _NORMAL_SAY, ectopic_say)
+    return witnesses, say / (1 + labels_per_class[classes[witnesses]]) ** 3
+
+
 def _fit(
     kernel: NDArray[np.float32], logits: NDArray[np.float32], targets: NDArray[np.float32]
 ) -> NDArray[np.float32]:
@@ -116,7 +145,7 @@ def _fit(
         white = flat.reshape(targets.shape)
         fitted = softmax(logits + root @ white, axis=1)
         value = (white**2).sum() / 2 - (targets * np.log(fitted + 1e-300)).sum()
-        return value, (white + root.T @ (fitted - targets)).ravel()
+        return value, (white + root.T @ (fitted * targets.sum(axis=1)[:, None] - targets)).ravel()
 
     start = np.zeros(targets.size)
     best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _FIT_STEPS})

@@ -44,10 +44,12 @@ def test_a_few_corrections_carry_to_like_beats_alone(mistaken):
         assert (adapted[own] == other).sum() >= (beats.classes[own] == other).sum() - 1
 
 
-def test_labels_of_one_class_leave_the_others_alone(labelled):
+@pytest.mark.parametrize("only", [N, S, V])
+def test_labels_of_one_class_leave_the_others_alone(labelled, only):
     beats, classes = labelled
-    adapted = adapt(beats, {int(i): "N" for i in np.flatnonzero(classes == N)[:300]}).classes
-    for other in (S, V):
+    given = {int(i): CLASSES[only] for i in np.flatnonzero(classes == only)[:300]}
+    adapted = adapt(beats, given).classes
+    for other in {N, S, V} - {only}:
         own = classes == other
         assert (adapted[own] == other).sum() >= (beats.classes[own] == other).sum() - 1
 
