@@ -35,6 +35,7 @@ def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
     points, logits = _points(beats), np.log(np.maximum(beats.probabilities, 1e-5))
     anchors = _most_telling(beats.probabilities[indices], targets)
     witnesses, say = _witnesses(beats, indices, targets)
+    say *= _credit(points, beats.classes, witnesses, indices[anchors], targets[anchors])
     fitted = np.append(indices[anchors], witnesses)
     evidence = np.concatenate([targets[anchors], beats.probabilities[witnesses] * say[:, None]])
     centres = points[fitted]
@@ -131,6 +132,19 @@ def _witnesses(
     ectopic_say = (_ONE_SIDED_ECTOPIC_SAY if one_sided else _ECTOPIC_SAY) * sureness
     say = np.where(classes[witnesses] == N, _NORMAL_SAY, ectopic_say)
     return witnesses, say / (1 + labels_per_class[classes[witnesses]]) ** 3
+
+
+def _credit(
+    points: NDArray[np.float32],
+    called: NDArray[np.intp],
+    witnesses: NDArray[np.intp],
+    labelled: NDArray[np.intp],
+    targets: NDArray[np.float32],
+) -> NDArray[np.float32]:
+    """An ectopic witness counts for less with each like beat that was wrongly given its class."""
+    wrong = labelled[(called[labelled] != targets.argmax(axis=1)) & (called[labelled] != N)]
+    same_call = called[witnesses][:, None] == called[wrong]
+    return (1 - same_call * _kernel(points[witnesses], points[wrong]) ** 2).prod(axis=1)
 
 
 def _fit(
