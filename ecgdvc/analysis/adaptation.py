@@ -14,7 +14,7 @@ from scipy.special import softmax
 
 from ecgdvc.analysis.labelled import LabelledBeats
 from ecgdvc.errors import EcgdvcError, unknown_choice
-from ecgdvc.labels import CLASSES, N
+from ecgdvc.labels import CLASSES, F, N, V
 
 # Chosen on validation patients; docs/adaptation.md says how.
 _VARIANCE = 30.0
@@ -142,7 +142,9 @@ def _credit(
     targets: NDArray[np.float32],
 ) -> NDArray[np.float32]:
     """An ectopic witness counts for less with each like beat that was wrongly given its class."""
-    wrong = labelled[(called[labelled] != targets.argmax(axis=1)) & (called[labelled] != N)]
+    call, truth = called[labelled], targets.argmax(axis=1)
+    # F shades into V, so an F call that proves to be V says little against the other F calls.
+    wrong = labelled[(call != truth) & (call != N) & ~((call == F) & (truth == V))]
     same_call = called[witnesses][:, None] == called[wrong]
     return (1 - same_call * _kernel(points[witnesses], points[wrong]) ** 2).prod(axis=1)
 
