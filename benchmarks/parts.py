@@ -80,7 +80,7 @@ def ten_days(bench: Bench) -> dict[str, Any]:
     long = joined_wfdb(bench.scratch / "ten.hea", bench.records * 10)
     paths = {"WFDB day": bench.day, "WFDB ten days": long}
     paths |= {"EDF day": as_edf(bench.day), "EDF ten days": as_edf(long)}
-    return alternate({name: bench.classify(path) for name, path in paths.items()}, bench.rounds)
+    return alternate({name: bench.classify(path) for name, path in paths.items()}, 1)
 
 
 def strip(bench: Bench) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from ecgdvc.signal.resample import FRAME, FS_HZ
 _CHUNK = 64 * GROUP  # beats classified in one job
 _CHUNK_MARGIN = REACH + GROUP  # holds the network's reach too, and keeps the groups aligned
 _MOST_THREADS = 8
+_SHORTEST_S = 1.0  # with less, the largest wiggle would be taken for a QRS
 _BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
 
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
@@ -63,6 +64,8 @@ def label_beats(
     other = load_other_model(model)
     fs_hz = recording.fs_hz
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
+    if marks is None and recording.duration_s < _SHORTEST_S:
+        marks = np.empty(0)
     ranges = frame_ranges(recording, block_frames)
     threads = threads or min(_cores(), _MOST_THREADS)
     samples, quality, unreadable = _Growing(np.int64), _Growing(np.float32), _Growing(bool)

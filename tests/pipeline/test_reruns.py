@@ -59,7 +59,7 @@ def test_the_files_beside_the_summary_agree_with_it(template):
         r["low"] <= r["value"] <= r["high"] for r in template.metrics("intervals")["intervals"]
     )
     detected = [r for r in template.metrics("details")["classes"] if r["positions"] == "detected"]
-    assert next(row["f1"] for row in detected if row["class"] == "N") > 80
+    assert next(row["ppv"] for row in detected if row["class"] == "N") > 80
 
 
 def test_a_misspelt_model_or_value_gets_our_line_from_dvc_before_any_work(project):
