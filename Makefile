@@ -34,6 +34,8 @@ browser: setup
 		apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y chromium; \
 	else $(RUN) playwright install chromium || echo "No Chromium: its tests will be skipped."; fi
 
+# As in the pipeline, one BLAS thread keeps the rounding the same on machines of any size.
+studies: export OPENBLAS_NUM_THREADS := 1
 studies: setup  ## Run the studies and refresh the figures in docs/
 	$(RUN) dvc repro studies/dvc.yaml
 	$(RUN) studies.pages
