@@ -30,7 +30,8 @@ def blocks(root: Path) -> dict[str, str]:
 
 
 def _seconds(run: dict[str, Any]) -> str:
-    return f"{run['wall_s']:.2f} ({min(run['runs_s']):.2f} to {max(run['runs_s']):.2f})"
+    spread = f" ({min(run['runs_s']):.2f} to {max(run['runs_s']):.2f})"
+    return f"{run['wall_s']:.2f}{spread if len(run['runs_s']) > 1 else ''}"
 
 
 def _machine(machine: dict[str, Any]) -> str:
