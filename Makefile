@@ -26,6 +26,7 @@ lint: setup
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
+	$(VENV)/bin/lint-imports --no-logo
 
 # The pages are tested in Chromium.
 browser: setup

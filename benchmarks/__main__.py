@@ -14,10 +14,10 @@ from typing import Any
 
 from benchmarks.parts import PARTS, Bench
 from benchmarks.processes import python_module
-from ecgdvc.datasets.fetch import fetch_database
-from ecgdvc.datasets.manifest import record_names
+from ecgdvc.core.atomic import write_text
+from ecgdvc.datasets.sources.fetch import fetch_database
+from ecgdvc.datasets.sources.manifest import record_names
 from ecgdvc.errors import EcgdvcError, unknown_choice
-from ecgdvc.io.atomic import write_text
 
 RESULTS = Path("metrics/performance.json")
 FORMAT_VERSION = 1

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgdvc.io.wfdb_record import read_wfdb
+from ecgdvc.io.wfdb.record import read_wfdb
 
 FS_HZ = 360
 _FRAME_BYTES = 3  # two leads in format 212

@@ -14,10 +14,10 @@ from typing import Any
 # Where each step's functions are looked up when they are called.
 STEPS = {
     "read": ["io.assemble:_Leads.__getitem__", "batch.receipt:request"],
-    "filter": ["analysis.blocks:condition"],
-    "detect": ["analysis.blocks:detect"],
-    "describe beats": ["analysis.blocks:cut_windows", "analysis.labelling:describe"],
-    "classify": ["analysis.shipped:run_classifier"],
+    "filter": ["analysis.beats.blocks:condition"],
+    "detect": ["analysis.beats.blocks:detect"],
+    "describe beats": ["analysis.beats.blocks:cut_windows", "analysis.beats.labelling:describe"],
+    "classify": ["models.context.shipped:run_classifier"],
     "summarise and write": ["analysis.classification:summarise", "batch.work:_write_all"],
 }
 

@@ -1,26 +1,40 @@
 """Label each heartbeat of an ECG with its AAMI class. Research software, not a medical device."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-# Loaded on first use, so that `--help` is quick and a stage imports only what it runs.
-_PUBLIC = {
-    "Classification": "ecgdvc.analysis.classification",
-    "EcgdvcError": "ecgdvc.errors",
-    "Recording": "ecgdvc.io.recording",
-    "Stream": "ecgdvc.analysis.stream",
-    "classify": "ecgdvc.analysis.classification",
-    "read": "ecgdvc.io.read",
-    "score": "ecgdvc.scoring.folders",
-}
-__all__ = list(_PUBLIC)
+from ecgdvc import aliases
 
+__all__ = ["Classification", "EcgdvcError", "Recording", "Stream", "classify", "read", "score"]
 
-def __getattr__(name: str) -> Any:
-    if name not in _PUBLIC:
+aliases.install()
+
+if TYPE_CHECKING:
+    from ecgdvc.analysis.classification import Classification, classify
+    from ecgdvc.analysis.live.stream import Stream
+    from ecgdvc.core.recording import Recording
+    from ecgdvc.errors import EcgdvcError
+    from ecgdvc.io.read import read
+    from ecgdvc.scoring.folders import score
+else:
+    # Loaded on first use, so that `--help` is quick and a stage imports only what it runs.
+    # A type checker must not see `__getattr__`, or it would accept any misspelt name.
+    _HOMES = {
+        "Classification": "ecgdvc.analysis.classification",
+        "EcgdvcError": "ecgdvc.errors",
+        "Recording": "ecgdvc.core.recording",
+        "Stream": "ecgdvc.analysis.live.stream",
+        "classify": "ecgdvc.analysis.classification",
+        "read": "ecgdvc.io.read",
+        "score": "ecgdvc.scoring.folders",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            return getattr(import_module(_HOMES[name]), name)
+        if name in ("errors", "labels", "settings"):
+            return import_module(f"ecgdvc.{name}")
         raise AttributeError(f"module 'ecgdvc' has no attribute {name!r}")
-    return getattr(import_module(_PUBLIC[name]), name)
 
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *_PUBLIC})
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from ecgdvc.datasets import prepared
-from ecgdvc.datasets.beat_table import beat_rows, write_beat_table
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.tables import prepared
+from ecgdvc.datasets.tables.beat_table import beat_rows, write_beat_table
 from stages.params import Params
 from stages.runner import run
 
@@ -14,7 +15,7 @@ def main(_: Params) -> None:
         tables = [
             beat_rows(
                 prepared.load_recording(dataset, record),
-                prepared.load_annotations(dataset, record),
+                annotated.load_annotations(dataset, record),
                 split,
             )
             for split, records in prepared.load_index(dataset).splits.items()

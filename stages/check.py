@@ -6,7 +6,7 @@ needs neither, so a misspelt model gets the valid choices.
 
 from pathlib import Path
 
-from ecgdvc.io.atomic import write_text
+from ecgdvc.core.atomic import write_text
 from stages.params import Params
 from stages.runner import run
 

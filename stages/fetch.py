@@ -1,11 +1,11 @@
 """Put the public records that the parameters name into data/raw, verified or simulated."""
 
-from ecgdvc.datasets.cohort import write_noise, write_patients
-from ecgdvc.datasets.fetch import fetch_database
-from ecgdvc.datasets.manifest import BEAT_DATABASES, NOISE_DATABASE
-from ecgdvc.datasets.prepared import RAW
-from ecgdvc.datasets.splits import Data, Dataset
-from ecgdvc.io.atomic import write_text
+from ecgdvc.core.atomic import write_text
+from ecgdvc.datasets.sources.cohort import write_noise, write_patients
+from ecgdvc.datasets.sources.fetch import fetch_database
+from ecgdvc.datasets.sources.manifest import BEAT_DATABASES, NOISE_DATABASE
+from ecgdvc.datasets.sources.splits import Data, Dataset
+from ecgdvc.datasets.tables.prepared import RAW
 from stages.params import Params
 from stages.runner import run
 

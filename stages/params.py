@@ -6,8 +6,8 @@ from typing import Any, Self, TypeVar
 
 from ruamel.yaml import YAML, YAMLError
 
+from ecgdvc.core.settings import Settings
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.settings import Settings
 
 Section = TypeVar("Section", bound=Settings)
 

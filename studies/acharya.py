@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from pydantic import Field, PositiveInt
 from sklearn.model_selection import KFold, StratifiedGroupKFold
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.baselines.pan_tompkins import pan_tompkins
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.settings import Settings
 from ecgdvc.models.base import Example
 from ecgdvc.models.cnn import Cnn, fill_with_copies
 from ecgdvc.scoring.metrics import confusion, scores
-from ecgdvc.settings import Settings
-from ecgdvc.signal.pan_tompkins import pan_tompkins
 from stages.params import Params
 from stages.runner import run
 from studies import protocol

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ecgdvc.analysis.episodes import KINDS
-from ecgdvc.analysis.grades import STRETCH_S
-from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.rhythm.episodes import KINDS
+from ecgdvc.analysis.rhythm.grades import STRETCH_S
 from ecgdvc.analysis.summary import summarise
-from ecgdvc.datasets.prepared import PreparedRecord, load_index, load_record, records
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.datasets.annotated import PreparedRecord, load_record
+from ecgdvc.datasets.tables.prepared import load_index, records
 from ecgdvc.scoring.ec57 import MATCH_WINDOW_S
 from stages.metric_files import write_json
 

@@ -9,23 +9,23 @@ import torch
 from onnxruntime import InferenceSession
 from pydantic import NonNegativeFloat, PositiveInt
 
-from ecgdvc.datasets.fetch import fetch_database
-from ecgdvc.datasets.manifest import record_names
+from ecgdvc.datasets.sources.fetch import fetch_database
+from ecgdvc.datasets.sources.manifest import record_names
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.models.base import Run, TrainingSettings
-from ecgdvc.signal.conditioning import condition
-from ecgdvc.signal.delineation import delineate
-from ecgdvc.signal.resample import FS_HZ
-from ecgdvc.signal.wave_windows import MARKS
-from ecgdvc.training.delineator_network import (
+from ecgdvc.networks.delineator.delineation import delineate
+from ecgdvc.networks.delineator.training.network import (
     DelineatorNetwork,
     MarkedLead,
     MarkLoss,
     varied_windows,
 )
+from ecgdvc.networks.delineator.windows import MARKS
+from ecgdvc.signal.conditioning import condition
+from ecgdvc.signal.resample import FS_HZ
 from ecgdvc.training.minibatch import fit_minibatches
-from ecgdvc.training.network_model import Descent
 from ecgdvc.training.onnx_export import export_onnx
+from ecgdvc.training.run import Run, TrainingSettings
+from ecgdvc.training.schedule import Descent
 from ecgdvc.training.trainer import seed_run
 from stages.metric_files import write_json
 from stages.params import Params

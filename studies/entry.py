@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgdvc.datasets import prepared
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.tables import prepared
 from ecgdvc.models.registry import build_model
 from ecgdvc.models.store import StoredModel, load_model, save_model
 from ecgdvc.scoring.metrics import confusion, intervals, scores

@@ -4,9 +4,9 @@ import shutil
 import sys
 from pathlib import Path
 
+from ecgdvc.core.atomic import atomic_path
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.atomic import atomic_path
-from ecgdvc.models.context import Context
+from ecgdvc.models.context.model import Context
 from ecgdvc.models.store import load_model
 
 PRETRAINED = Path("ecgdvc/pretrained")

@@ -7,14 +7,14 @@ import numpy as np
 import torch
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from ecgdvc.datasets.prepared import PreparedRecord
+from ecgdvc.baselines.pan_tompkins import pan_tompkins
+from ecgdvc.core.settings import Settings
+from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.errors import unknown_choice
-from ecgdvc.models.alexnet import Alexnet
-from ecgdvc.models.base import Run
-from ecgdvc.settings import Settings
-from ecgdvc.signal.filters import isin_filters
-from ecgdvc.signal.pan_tompkins import pan_tompkins
-from ecgdvc.training.network_model import Labelled, inputs_of, outputs_of
+from ecgdvc.models.alexnet.filters import isin_filters
+from ecgdvc.models.alexnet.model import Alexnet
+from ecgdvc.models.parts.network_model import Labelled, inputs_of, outputs_of
+from ecgdvc.training.run import Run
 from ecgdvc.training.trainer import seed_run
 from stages.params import Params
 from stages.runner import run

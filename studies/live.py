@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ecgdvc.analysis.labelling import label_beats
-from ecgdvc.analysis.stream import WARM_UP_S, Stream
-from ecgdvc.datasets.prepared import PreparedRecord, load_index, load_record, records
-from ecgdvc.io.annotations import Annotations
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.live.stream import WARM_UP_S, Stream
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.annotated import PreparedRecord, load_record
+from ecgdvc.datasets.tables.prepared import load_index, records
 from ecgdvc.scoring import ec57
 from stages.metric_files import write_json
 

@@ -7,7 +7,7 @@ import numpy as np
 import wfdb
 from numpy.typing import NDArray
 
-from ecgdvc.signal.wave_windows import MARKS
+from ecgdvc.networks.delineator.windows import MARKS
 
 Marks = dict[str, NDArray[np.float64]]
 _TOLERANCE_S = 0.04

@@ -8,17 +8,19 @@ import torch
 from numpy.typing import NDArray
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from ecgdvc.labels import Q
-from ecgdvc.models.base import Example, Run
-from ecgdvc.models.sda import Sda
+from ecgdvc.baselines.derivative_detector import derivative_detector
+from ecgdvc.core.labels import Q
+from ecgdvc.core.settings import Settings
+from ecgdvc.models.base import Example
+from ecgdvc.models.parts.network_model import stack
+from ecgdvc.models.sda.model import Sda
 from ecgdvc.scoring.ec57 import Matrix
 from ecgdvc.scoring.metrics import confusion, scores
-from ecgdvc.settings import Settings
-from ecgdvc.signal.derivative_detector import derivative_detector
 from ecgdvc.signal.filters import remove_median_baseline
 from ecgdvc.training.device import resolve_device
 from ecgdvc.training.minibatch import Batches, Classification
-from ecgdvc.training.network_model import Descent, stack
+from ecgdvc.training.run import Run
+from ecgdvc.training.schedule import Descent
 from stages.params import Params
 from stages.runner import run
 from studies import protocol

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgdvc.datasets import prepared
+from ecgdvc.core.atomic import write_text
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.datasets import annotated
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.atomic import write_text
-from ecgdvc.labels import CLASSES
-from ecgdvc.models.sda import BEFORE, LENGTH, Sda, SdaFeatures, beat_segments
+from ecgdvc.models.sda.model import BEFORE, LENGTH, Sda, SdaFeatures, beat_segments
 from ecgdvc.signal.segments import PAPER_FS_HZ
 from stages.params import Params
 from stages.runner import run
@@ -17,7 +17,9 @@ from stages.runner import run
 
 def main(params: Params) -> None:
     settings = params.section("models.sda.features", SdaFeatures)
-    record = prepared.load_record("mitdb", Params.load("studies/params.yaml").value("mfswt.record"))
+    record = annotated.load_record(
+        "mitdb", Params.load("studies/params.yaml").value("mfswt.record")
+    )
     beats = {}
     for index, name in enumerate(CLASSES[:3]):
         members = record.beats[record.classes == index]

@@ -8,12 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.datasets import prepared
-from ecgdvc.datasets.prepared import PreparedRecord
+from ecgdvc.core.settings import Settings
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.tables import prepared
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.models.base import BeatModel, Example, Run, TrainingSettings
+from ecgdvc.models.base import BeatModel, Example
 from ecgdvc.scoring.ec57 import match
-from ecgdvc.settings import Settings
+from ecgdvc.training.run import Run, TrainingSettings
 from stages.metric_files import write_json
 from stages.params import Params, Section
 
@@ -32,7 +34,7 @@ def study_run(params: Params, repeat: int = 0) -> Run:
 
 def configured(params: Params, kind: type[Model], **changes: Any) -> Model:
     """An unfitted model as params.yaml sets it, but for `changes` to either of its sections."""
-    name = kind.__module__.rpartition(".")[2]
+    name = kind.__module__.split(".")[2]
 
     def section(part: str, schema: type[Settings]) -> Settings:
         key = f"models.{name}.{part}"
@@ -48,7 +50,7 @@ def real_records(dataset: str, *splits: str) -> list[PreparedRecord]:
     if index.source == "simulated":
         raise EcgdvcError("the studies need real recordings; set data.source to physionet")
     names = [name for split in splits or index.splits for name in index.splits[split]]
-    return [prepared.load_record(dataset, name) for name in names]
+    return [annotated.load_record(dataset, name) for name in names]
 
 
 def ds1_and_ds2() -> tuple[list[PreparedRecord], list[PreparedRecord]]:

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import NonNegativeFloat, PositiveInt
 
-from ecgdvc.datasets.prepared import PreparedRecord
-from ecgdvc.labels import N, Q, S
+from ecgdvc.core.labels import N, Q, S
+from ecgdvc.core.settings import Settings
+from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.models.base import Example
 from ecgdvc.models.dnn import Dnn
-from ecgdvc.settings import Settings
-from ecgdvc.training.network_model import Descent
+from ecgdvc.training.schedule import Descent
 from stages.params import Params
 from stages.runner import run
 from studies import protocol

@@ -4,12 +4,12 @@ from typing import Any
 
 from pydantic import PositiveFloat
 
-from ecgdvc.labels import V
+from ecgdvc.core.labels import V
+from ecgdvc.core.settings import Settings
 from ecgdvc.models.ae_fnn import AeFnn
 from ecgdvc.models.ae_xgb import AeXgb
 from ecgdvc.models.base import BeatModel, Example
 from ecgdvc.scoring.metrics import confusion, scores
-from ecgdvc.settings import Settings
 from stages.params import Params
 from stages.runner import run
 from studies import protocol

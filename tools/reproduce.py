@@ -13,8 +13,8 @@ from dvc.config import Config
 from ruamel.yaml import YAML
 from tabulate import tabulate
 
-from ecgdvc.datasets.fetch import NoDataError, fetch_database
-from ecgdvc.datasets.manifest import NOISE_DATABASE
+from ecgdvc.datasets.sources.fetch import NoDataError, fetch_database
+from ecgdvc.datasets.sources.manifest import NOISE_DATABASE
 from ecgdvc.scoring.metrics import SCORED
 from stages.params import Params
 from stages.runner import run

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.analysis.summary import summarise
-from ecgdvc.datasets.simulate import simulate
-from ecgdvc.io.recording import Recording
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.report.page import render_report
-from ecgdvc.report.review.journal import open_journal
-from ecgdvc.report.review.server import ReviewServer
-from ecgdvc.report.review.session import Session
+from ecgdvc.review.journal import open_journal
+from ecgdvc.review.server import ReviewServer
+from ecgdvc.review.session import Session
 from tools.chromium import launch
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"

@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecgdvc.analysis.beat_files import Columns, beat_columns
-from ecgdvc.analysis.given_beats import annotated_positions, match_labels
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.analysis.labelling import label_beats
-from ecgdvc.analysis.plausibility import rate_warnings
+from ecgdvc.analysis.beats.files import Columns, beat_columns
+from ecgdvc.analysis.beats.given import annotated_positions, match_labels
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.beats.plausibility import rate_warnings
 from ecgdvc.analysis.summary import summarise
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.assemble import assemble
 from ecgdvc.io.contents import Channel, Contents
-from ecgdvc.io.corrections import read_corrections
 from ecgdvc.io.leads import with_distinct_names
-from ecgdvc.io.numpy_array import array_contents
 from ecgdvc.io.read import naming, read
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.io.tables.corrections import read_corrections
+from ecgdvc.io.tables.numpy_array import array_contents
 
 if TYPE_CHECKING:
     import pandas
@@ -123,7 +123,7 @@ def classify(
     )
     warnings = [*opened.warnings, *rate_warnings(opened, found), *found.warnings]
     if labels:
-        from ecgdvc.analysis.adaptation import adapt
+        from ecgdvc.analysis.beats.adaptation import adapt
 
         given, unmatched = match_labels(found, labels)
         found = replace(adapt(found, given), embeddings=None)
@@ -133,7 +133,7 @@ def classify(
     found = replace(found, warnings=tuple(dict.fromkeys(warnings)))
     if not waves:
         return Classification(opened, found)
-    from ecgdvc.signal.delineation import delineate
+    from ecgdvc.networks.delineator.delineation import delineate
 
     return Classification(opened, found, delineate(opened.source, opened.fs_hz, found.samples))
 

@@ -6,11 +6,11 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis import grades
-from ecgdvc.analysis.episodes import KINDS, find_episodes, readable_intervals
-from ecgdvc.analysis.heart_rate import heart_rate
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.measures.heart_rate import heart_rate
+from ecgdvc.analysis.rhythm import grades
+from ecgdvc.analysis.rhythm.episodes import KINDS, find_episodes, readable_intervals
+from ecgdvc.core.labels import CLASSES
 
 FORMAT_VERSION: Final = 1
 HOUR_S: Final = 3600

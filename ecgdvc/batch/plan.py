@@ -9,17 +9,17 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from ecgdvc.analysis.given_beats import annotation_path
-from ecgdvc.analysis.model_choice import model_fingerprint, model_folder
+from ecgdvc.analysis.beats.given import annotation_path
+from ecgdvc.analysis.beats.model_choice import model_fingerprint, model_folder
 from ecgdvc.batch.job import Job, Options
 from ecgdvc.batch.receipt import read_receipt
 from ecgdvc.batch.table import is_batch_table
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.corrections import read_corrections
 from ecgdvc.io.discovery import find_recordings
 from ecgdvc.io.formats import locate, recording_name
 from ecgdvc.io.limits import check_rate
 from ecgdvc.io.read import files_of, naming
+from ecgdvc.io.tables.corrections import read_corrections
 
 _LONGEST_NAME_BYTES = 200  # leaves room for a suffix within the usual 255
 

@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
 
-from ecgdvc.analysis.model_choice import model_fingerprint
+from ecgdvc.analysis.beats.model_choice import model_fingerprint
 from ecgdvc.batch.job import Job, Outcome
 from ecgdvc.batch.work import run_job
 from ecgdvc.errors import EcgdvcError

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ecgdvc.batch.job import Outcome
-from ecgdvc.io.atomic import write_text
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.atomic import write_text
+from ecgdvc.core.labels import CLASSES
 
 _FIGURES = ("format", "fs_hz", "duration_s", "beats", *CLASSES, "mean_bpm", "unreadable_s")
 _COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error")

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ecgdvc.analysis.beat_files import write_aami, write_csv, write_parquet
+from ecgdvc.analysis.beats.files import write_aami, write_csv, write_parquet
 from ecgdvc.analysis.classification import Classification, classify
 from ecgdvc.batch import receipt
 from ecgdvc.batch.job import Job, Outcome

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ecgdvc.batch.job import Job, Options, Outcome
 from ecgdvc.cli.input_options import FORMATS, add_input_options
-from ecgdvc.cli.terminal import clock, plain, progress, say, say_table, warn
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.labels import CLASSES
+from ecgdvc.terminal import clock, plain, progress, say, say_table, warn
 
 EPILOG = f"""{FORMATS}
 

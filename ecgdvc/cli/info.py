@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from ecgdvc.cli.input_options import FORMATS, add_input_options
-from ecgdvc.cli.terminal import clock, plain, say, warn
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.terminal import clock, plain, say, warn
 
 EPILOG = f"""{FORMATS}
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecgdvc.cli.input_options import add_input_options
-from ecgdvc.cli.terminal import progress, say, warn
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.terminal import progress, say, warn
 
 EXAMPLES = """Each edit is saved at once. Run the same command again to carry on.
 
@@ -40,13 +40,13 @@ def run(arguments: argparse.Namespace) -> int:
     from dataclasses import replace
     from functools import partial
 
-    from ecgdvc.analysis.labelling import label_beats
-    from ecgdvc.analysis.plausibility import rate_warnings
+    from ecgdvc.analysis.beats.labelling import label_beats
+    from ecgdvc.analysis.beats.plausibility import rate_warnings
     from ecgdvc.io.read import read
-    from ecgdvc.report.review.export import DATABASE_FOLDER
-    from ecgdvc.report.review.journal import open_journal
-    from ecgdvc.report.review.server import ReviewServer
-    from ecgdvc.report.review.session import Session
+    from ecgdvc.review.export import DATABASE_FOLDER
+    from ecgdvc.review.journal import open_journal
+    from ecgdvc.review.server import ReviewServer
+    from ecgdvc.review.session import Session
 
     recording = read(arguments.input, fs=arguments.fs, leads=arguments.lead)
     out: Path = arguments.out

@@ -6,7 +6,7 @@ import sys
 import warnings
 from typing import Any
 
-from ecgdvc.labels import CLASS_MAPS
+from ecgdvc.core.labels import CLASS_MAPS
 
 EXAMPLES = """examples:
   ecgdvc score mitdb results                   mitdb/100.atr against results/100.aami, and so on

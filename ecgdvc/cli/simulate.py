@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ecgdvc.datasets.cohort import is_simulated, write_patient
+    from ecgdvc.datasets.sources.cohort import is_simulated, write_patient
 
     if arguments.patients < 1:
         raise EcgdvcError(f"--patients cannot be {arguments.patients}; give 1 or more")

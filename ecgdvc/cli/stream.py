@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Any, BinaryIO
 
-from ecgdvc.cli.terminal import warn
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.terminal import warn
 
 EXAMPLES = """Each line of input is one sample, with its leads separated by commas. Each line of
 output is a JSON object whose `event` is beat, episode or grade.
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ecgdvc.analysis.stream import Stream
+    from ecgdvc.analysis.live.stream import Stream
 
     stream = Stream(arguments.fs)
     rows = _with_gaps(_parse(sys.stdin.buffer))

@@ -1,1 +1,1 @@
-"""Databases, splits, beat tables and the simulated cohort."""
+"""The data that training and scoring use, from its sources to prepared tables."""

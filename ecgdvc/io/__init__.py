@@ -1,1 +1,1 @@
-"""Recordings and annotations in and out, one file per format."""
+"""Reads recordings: `read` picks the format, and a folder below holds each family of readers."""

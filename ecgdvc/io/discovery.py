@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.formats import detect_format, format_by_magic, locate
-from ecgdvc.io.text_file import line_chunks, open_text
-from ecgdvc.io.text_table import describe
-from ecgdvc.io.wfdb_header import read_header
+from ecgdvc.io.tables.text_file import line_chunks, open_text
+from ecgdvc.io.tables.text_table import describe
+from ecgdvc.io.wfdb.header import read_header
 
 _RECORDING = re.compile(r".*\.(hea|edf|bdf|ecg|csv|tsv|mat|npy|parquet|dat)(\.gz)?")
 _PERHAPS_TEXT = re.compile(r".*\.(txt|text|asc|gz)")

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.contents import decode_header
-from ecgdvc.io.wfdb_header import read_header
+from ecgdvc.io.wfdb.header import read_header
 
 Format = Literal["wfdb", "edf", "ishne", "mat", "npy", "parquet", "text"]
 

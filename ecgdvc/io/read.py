@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.assemble import assemble
 from ecgdvc.io.contents import Contents
-from ecgdvc.io.edf import edf_contents
+from ecgdvc.io.devices.edf import edf_contents
+from ecgdvc.io.devices.ishne import ishne_contents
 from ecgdvc.io.formats import detect_format, locate, recording_name
-from ecgdvc.io.ishne import ishne_contents
 from ecgdvc.io.limits import check_rate
-from ecgdvc.io.numpy_array import npy_contents
-from ecgdvc.io.physiobank_mat import info_path, mat_contents
-from ecgdvc.io.recording import Recording
-from ecgdvc.io.text_table import text_contents
-from ecgdvc.io.wfdb_record import wfdb_contents
+from ecgdvc.io.tables.numpy_array import npy_contents
+from ecgdvc.io.tables.physiobank_mat import info_path, mat_contents
+from ecgdvc.io.tables.text_table import text_contents
+from ecgdvc.io.wfdb.record import wfdb_contents
 
 
 def read(
@@ -80,6 +80,6 @@ def _contents(path: Path, fs_hz: float | None) -> Contents:
         case "text":
             return text_contents(path, fs_hz)
         case "parquet":
-            from ecgdvc.io.parquet_table import parquet_contents  # pyarrow is slow to import
+            from ecgdvc.io.tables.parquet_table import parquet_contents  # pyarrow is slow to import
 
             return parquet_contents(path, fs_hz)

@@ -1,1 +1,1 @@
-"""One file per beat classifier, and their registry."""
+"""The beat classifiers' contract, registry and store, then a file or folder for each."""

@@ -7,9 +7,9 @@ from typing import Any
 
 from torch import nn
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.models.base import Run
-from ecgdvc.training.beat_autoencoder import (
+from ecgdvc.models.parts.autoencoder import (
     ENCODED_WIDTH,
     AutoencoderFeatures,
     Encoder,
@@ -18,7 +18,8 @@ from ecgdvc.training.beat_autoencoder import (
     rmsprop,
     segments_and_intervals,
 )
-from ecgdvc.training.network_model import Descent, Labelled, NetworkModel, outputs_of
+from ecgdvc.models.parts.network_model import Labelled, NetworkModel, outputs_of
+from ecgdvc.training.schedule import Descent
 
 
 class AeFnnTraining(Descent):

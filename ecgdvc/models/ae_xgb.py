@@ -12,17 +12,18 @@ from pydantic import PositiveFloat, PositiveInt
 from torch import Tensor
 from tqdm import trange
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.settings import Settings
 from ecgdvc.models.base import Features, Run
-from ecgdvc.settings import Settings
-from ecgdvc.training.beat_autoencoder import (
+from ecgdvc.models.parts.autoencoder import (
     AutoencoderFeatures,
     Encoder,
     fit_encoder,
     segments_and_intervals,
 )
+from ecgdvc.models.parts.network_model import Labelled, NetworkModel, inputs_of, outputs_of
 from ecgdvc.training.device import resolve_device
-from ecgdvc.training.network_model import Descent, Labelled, NetworkModel, inputs_of, outputs_of
+from ecgdvc.training.schedule import Descent
 
 _TREES = "trees.ubj"
 

@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import NonNegativeInt, PositiveInt
 
-from ecgdvc.io.recording import Recording
-from ecgdvc.settings import Settings
+from ecgdvc.core.recording import Recording
+from ecgdvc.core.settings import Settings
+from ecgdvc.training.run import Run, TrainingSettings
+
+__all__ = ["BeatModel", "Example", "Features", "Run", "TrainingSettings"]
 
 Features = dict[str, NDArray[Any]]
 FeatureSettings = TypeVar("FeatureSettings", bound=Settings)
@@ -25,25 +27,6 @@ class Example:
     name: str
     features: Features
     classes: NDArray[np.int64]
-
-
-class TrainingSettings(Settings):
-    """The `training` section of params.yaml, which all models share."""
-
-    seed: NonNegativeInt
-    accelerator: Literal["auto", "cpu", "cuda"]
-    devices: PositiveInt
-    precision: Literal["32-true", "16-mixed", "bf16-mixed"]
-    threads: PositiveInt
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """What a fit needs besides its examples."""
-
-    training: TrainingSettings
-    curves: Path | None = None  # DVCLive's folder; None logs nothing
-    noise: Sequence[Recording] = field(default_factory=tuple)  # for augmentation
 
 
 class BeatModel(ABC, Generic[FeatureSettings, TrainSettings]):

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from pydantic import Field, NonNegativeFloat
 from torch import Tensor, nn
 
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
+from ecgdvc.core.settings import Settings
 from ecgdvc.models.base import Features, Run
-from ecgdvc.settings import Settings
+from ecgdvc.models.parts.network_model import Labelled, NetworkModel
 from ecgdvc.signal.segments import cut_segments, first_lead, z_score
 from ecgdvc.signal.wavelets import remove_wavelet_bands
-from ecgdvc.training.network_model import Descent, Labelled, NetworkModel
+from ecgdvc.training.schedule import Descent
 
 _LENGTH = 260
 

@@ -10,17 +10,20 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from pydantic import Field
+from scipy.ndimage import convolve1d
+from scipy.signal import firwin
 from torch import nn
 
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES, N
+from ecgdvc.core.labels import CLASSES, N
+from ecgdvc.core.recording import Recording
+from ecgdvc.core.settings import Settings
 from ecgdvc.models.base import Features, Run
-from ecgdvc.settings import Settings
-from ecgdvc.signal.delineation import delineate
-from ecgdvc.signal.filters import fir_low_pass, remove_median_baseline
+from ecgdvc.models.parts.network_model import Labelled, NetworkModel, Standardise
+from ecgdvc.networks.delineator.delineation import delineate
+from ecgdvc.signal.filters import Lead, remove_median_baseline
 from ecgdvc.signal.intervals import surrounding_rr_s
 from ecgdvc.signal.segments import PAPER_FS_HZ, first_lead
-from ecgdvc.training.network_model import Descent, Labelled, NetworkModel, Standardise
+from ecgdvc.training.schedule import Descent
 
 _HIDDEN = (5, 10, 30, 50, 30, 10, 5)
 _INTERVALS = 4
@@ -78,6 +81,11 @@ class Dnn(NetworkModel[DnnFeatures, DnnTraining]):
         optimizer = torch.optim.Adam(self.network.parameters(), settings.learning_rate)
         objective = Classification(self.network)
         fit_minibatches(objective, optimizer, train, validation, settings, run, anneal=True)
+
+
+def fir_low_pass(lead: Lead, fs_hz: float) -> Lead:
+    """Sannino's order-12 Hamming-window filter with its cut-off at 35 Hz."""
+    return convolve1d(lead, firwin(13, 35, fs=fs_hz), mode="nearest")
 
 
 def _undersample_normal(beats: Labelled) -> Labelled:

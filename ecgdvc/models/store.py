@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.atomic import write_text
-from ecgdvc.io.checksums import list_checksums, parse_checksums, sha256
-from ecgdvc.io.recording import Recording
-from ecgdvc.io.versions import require_version
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.atomic import write_text
+from ecgdvc.core.checksums import list_checksums, parse_checksums, sha256
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
+from ecgdvc.errors import EcgdvcError, require_version
 from ecgdvc.models.base import BeatModel
 from ecgdvc.models.registry import build_model
 from ecgdvc.signal.preprocessing import Preprocessing, preprocess

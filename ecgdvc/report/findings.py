@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ecgdvc.analysis.episodes import PAUSE_S, RUN_BEATS
+from ecgdvc.analysis.rhythm.episodes import PAUSE_S, RUN_BEATS
 from ecgdvc.report.strips import longest_first
 from ecgdvc.report.wording import CLASS_NAMES, clock, counted, duration, episode_size, share
 

@@ -5,10 +5,10 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.analysis.shapes import MIXED, evenly, shape_families
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.shapes import MIXED, evenly, shape_families
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
 from ecgdvc.report.traces import MM_PER_S, STEPS_PER_MM, Lead, heights_mm, trace_path
 
 BEFORE_S, AFTER_S = 0.3, 0.45

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.heart_rate import WINDOW_INTERVALS
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.io.recording import Recording
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.measures.heart_rate import WINDOW_INTERVALS
+from ecgdvc.core.recording import Recording
 from ecgdvc.report.findings import findings
 from ecgdvc.report.overlays import shape_cards
 from ecgdvc.report.paper import Paper

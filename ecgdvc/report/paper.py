@@ -7,9 +7,9 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.episodes import readable_intervals
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.rhythm.episodes import readable_intervals
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
 from ecgdvc.report.traces import MM_PER_S, Lead, heights_mm, trace_path
 
 WAVE_MARKS: Final = {"p_peak": "P", "qrs_onset": "[", "qrs_offset": "]", "t_peak": "T"}

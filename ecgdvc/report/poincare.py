@@ -5,9 +5,9 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.episodes import readable_intervals
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.labels import CLASSES, N
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.rhythm.episodes import readable_intervals
+from ecgdvc.core.labels import CLASSES, N
 
 SIDE: Final = 300
 _LONGEST_S = 3.0

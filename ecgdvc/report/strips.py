@@ -6,8 +6,8 @@ from typing import Any, Final
 
 import numpy as np
 
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.labels import CLASSES, N
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.core.labels import CLASSES, N
 from ecgdvc.report.wording import CLASS_NAMES, duration, episode_name, episode_size
 
 ROW_S: Final = 7  # with its calibration pulse, the most that fits across A4 at 25 mm/s

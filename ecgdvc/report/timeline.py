@@ -5,10 +5,10 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.episodes import chains, readable_intervals
-from ecgdvc.analysis.heart_rate import running_rate
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.measures.heart_rate import running_rate
+from ecgdvc.analysis.rhythm.episodes import chains, readable_intervals
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.report.strips import Strip
 from ecgdvc.report.traces import line_path
 from ecgdvc.report.wording import clock, duration

@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.shapes import evenly
-from ecgdvc.io.recording import Recording
+from ecgdvc.analysis.beats.shapes import evenly
+from ecgdvc.core.recording import Recording
 
 MM_PER_S: Final = 25
 MM_PER_MV: Final = 10

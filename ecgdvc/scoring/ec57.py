@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.io.annotations import Annotations
-from ecgdvc.labels import CLASSES, F, Q, S, V
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.labels import CLASSES, F, Q, S, V
 
 MATCH_WINDOW_S = 0.15
 LEARNING_S = 300.0

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.annotations import read_annotations
-from ecgdvc.io.wfdb_header import read_header
+from ecgdvc.io.wfdb.annotations import read_annotations
+from ecgdvc.io.wfdb.header import read_header
 from ecgdvc.scoring import ec57
 
 RATIOS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.scoring.ec57 import Matrix, count_pairs
 
 SCORED = CLASSES[:4]  # the macro average leaves out Q, of which unpaced patients have almost none

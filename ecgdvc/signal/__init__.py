@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: filters, detectors, delineation and transforms."""
+"""Arrays in, arrays out, for more than one model: resampling, filters and segments."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from ecgdvc.io.recording import SampleSource
+from ecgdvc.core.recording import SampleSource
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, frame_starts, input_span, resample
 
 CUTOFF_HZ = 36.0

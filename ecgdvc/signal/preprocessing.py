@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.io.recording import Recording
-from ecgdvc.settings import Settings
+from ecgdvc.core.recording import Recording
+from ecgdvc.core.settings import Settings
 
 _NOTCH_QUALITY = 30  # about 2 Hz wide
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
-from ecgdvc.io.recording import Recording
+from ecgdvc.core.recording import Recording
 
 PAPER_FS_HZ = 360
 

@@ -1,1 +1,1 @@
-"""Lightning modules, trainer set-up and training data."""
+"""Lightning set-up that knows no model."""

@@ -4,7 +4,7 @@ import os
 from typing import Literal
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.models.base import TrainingSettings
+from ecgdvc.training.run import TrainingSettings
 
 
 def resolve_device(training: TrainingSettings) -> Literal["cpu", "cuda"]:

@@ -9,8 +9,8 @@ from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 from torch.optim import Optimizer
 
-from ecgdvc.models.base import Run
-from ecgdvc.training.network_model import Descent
+from ecgdvc.training.run import Run
+from ecgdvc.training.schedule import Descent
 from ecgdvc.training.trainer import make_trainer
 
 Rows = tuple[Tensor, ...]  # tensors of one length

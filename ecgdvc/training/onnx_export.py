@@ -6,7 +6,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from ecgdvc.io.atomic import atomic_path
+from ecgdvc.core.atomic import atomic_path
 
 
 def export_onnx(

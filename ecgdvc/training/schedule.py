@@ -1,8 +1,8 @@
-"""The training settings that the detector and the classifier share."""
+"""How long and how fast a network trains: in epochs over a set, or in steps over a stream."""
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from ecgdvc.settings import Settings
+from ecgdvc.core.settings import Settings
 
 
 class Schedule(Settings):
@@ -11,3 +11,11 @@ class Schedule(Settings):
     learning_rate: PositiveFloat
     weight_decay: NonNegativeFloat
     generated_share: float = Field(ge=0, le=1)  # of excerpts, the rest being real
+
+
+class Descent(Settings):
+    """The settings of gradient descent."""
+
+    epochs: PositiveInt
+    batch_size: int = Field(ge=2)
+    learning_rate: PositiveFloat

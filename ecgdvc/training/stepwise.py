@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.utils.data import DataLoader, IterableDataset
 
-from ecgdvc.models.base import Run
+from ecgdvc.training.run import Run
 from ecgdvc.training.schedule import Schedule
 from ecgdvc.training.trainer import make_trainer
 

@@ -9,8 +9,8 @@ import torch
 from dvclive import Live
 from tqdm import tqdm
 
-from ecgdvc.models.base import Run
 from ecgdvc.training.device import resolve_device
+from ecgdvc.training.run import Run
 
 
 class Curves(pl.Callback):

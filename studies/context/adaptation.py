@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.adaptation import adapt, suggest
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.analysis.labelling import label_beats
-from ecgdvc.labels import CLASSES
+from ecgdvc.analysis.beats.adaptation import adapt, suggest
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.scoring.ec57 import Matrix
 from ecgdvc.scoring.metrics import confusion, scores
 from stages.metric_files import write_json

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.io.annotations import Annotations
-from ecgdvc.io.recording import Recording
+from ecgdvc.baselines.derivative_detector import derivative_detector
+from ecgdvc.baselines.pan_tompkins import pan_tompkins
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.recording import Recording
+from ecgdvc.networks.detector.detection import find_beats
 from ecgdvc.scoring import ec57
-from ecgdvc.signal.derivative_detector import derivative_detector
 from ecgdvc.signal.filters import remove_median_baseline
-from ecgdvc.signal.pan_tompkins import pan_tompkins
-from ecgdvc.signal.qrs import find_beats
 from stages.metric_files import write_json
 from studies.context.measures import load_split
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.datasets import prepared
-from ecgdvc.datasets.prepared import PreparedRecord
-from ecgdvc.io.annotations import Annotations
-from ecgdvc.io.recording import Recording
-from ecgdvc.labels import CLASSES, N
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.labels import CLASSES, N
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.tables import prepared
 from ecgdvc.scoring import ec57
 from ecgdvc.scoring.metrics import confusion, scores
 
@@ -22,7 +23,7 @@ Labeller = Callable[
 
 
 def load_split(dataset: str, split: str | None) -> Iterator[PreparedRecord]:
-    return (prepared.load_record(dataset, name) for name in prepared.records(dataset, split))
+    return (annotated.load_record(dataset, name) for name in prepared.records(dataset, split))
 
 
 def first_lead(recording: Recording) -> Recording:

@@ -9,9 +9,9 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ecgdvc.datasets import prepared
-from ecgdvc.datasets.prepared import PreparedRecord
-from ecgdvc.io.annotations import Annotations
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.tables import prepared
 from ecgdvc.models.store import StoredModel, load_model
 from ecgdvc.scoring.metrics import confusion, scores
 from stages.metric_files import write_json

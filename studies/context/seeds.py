@@ -8,9 +8,9 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ecgdvc.io.recording import Recording
+from ecgdvc.core.recording import Recording
 from ecgdvc.models.store import StoredModel, load_model
-from ecgdvc.signal.qrs import find_beats
+from ecgdvc.networks.detector.detection import find_beats
 from stages.metric_files import write_json
 from stages.params import Params
 from studies.context.measures import measure, worst_steady_rhythm

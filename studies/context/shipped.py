@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.labelling import label_beats
-from ecgdvc.io.recording import Recording
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.core.recording import Recording
 from stages.metric_files import write_json
 from stages.params import Params
 from studies.context.measures import measure

@@ -8,13 +8,14 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ecgdvc.datasets import prepared
-from ecgdvc.models.base import Run, TrainingSettings
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.tables import prepared
+from ecgdvc.networks.detector.training.batches import detector_batches
+from ecgdvc.networks.detector.training.network import DetectorNetwork
 from ecgdvc.signal.conditioning import condition, to_conditioned
-from ecgdvc.training.detector_batches import detector_batches
-from ecgdvc.training.detector_network import DetectorNetwork
-from ecgdvc.training.excerpts.excerpt import Excerpt
-from ecgdvc.training.excerpts.source import ExcerptSource
+from ecgdvc.training.run import Run, TrainingSettings
 from ecgdvc.training.schedule import Schedule
 from ecgdvc.training.stepwise import fit_stepwise
 from ecgdvc.training.trainer import seed_run
@@ -46,7 +47,7 @@ def main(output: Path) -> None:
 
 
 def _patients(datasets: list[str], split: str) -> list[Excerpt]:
-    records = (prepared.load_record(d, r) for d in datasets for r in prepared.records(d, split))
+    records = (annotated.load_record(d, r) for d in datasets for r in prepared.records(d, split))
     return [
         Excerpt(
             condition(record.recording.source, record.recording.fs_hz).signal,

@@ -3,11 +3,13 @@
 import sys
 from pathlib import Path
 
-from ecgdvc.datasets import prepared
-from ecgdvc.models.base import Example, Run, TrainingSettings
-from ecgdvc.models.context import Context, ContextFeatures, ContextTraining
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.tables import prepared
+from ecgdvc.models.base import Example
+from ecgdvc.models.context.model import Context, ContextFeatures, ContextTraining
 from ecgdvc.models.store import StoredModel, save_model
 from ecgdvc.signal.preprocessing import Preprocessing
+from ecgdvc.training.run import Run, TrainingSettings
 from stages.params import Params
 from studies.context.settings import study_params
 
@@ -23,7 +25,7 @@ def main(name: str) -> None:
         keys = [(d, r) for d in variant["datasets"] for r in prepared.records(d, split)]
         return [
             Example(r.name, model.extract(r.recording, r.beats, features), r.classes)
-            for r in (prepared.load_record(*key) for key in keys)
+            for r in (annotated.load_record(*key) for key in keys)
         ]
 
     run = Run(training, noise=prepared.training_noise())

@@ -15,8 +15,8 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
+from ecgdvc.core.atomic import write_text
 from ecgdvc.errors import EcgdvcError, unknown_choice
-from ecgdvc.io.atomic import write_text
 
 _BLOCK = re.compile(r"(<!-- generated: (\S+) -->).*?(<!-- end -->)", re.DOTALL)
 _PAGES = ("README.md", "docs/**/*.md", "ecgdvc/pretrained/*.md")

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ecgdvc.io.atomic import atomic_path
+from ecgdvc.core.atomic import atomic_path
 
 
 def read_metrics(root: Path, name: str) -> Any:

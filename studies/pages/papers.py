@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
 from studies.pages import _paper_figures
 from studies.pages.markup import cell, read_metrics, table
 

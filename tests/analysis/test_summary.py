@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ecgdvc.analysis.labelled import LabelledBeats
-from ecgdvc.analysis.live_events import LiveEvents
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.live.events import LiveEvents
 from ecgdvc.analysis.summary import summarise
 
 FS_HZ = 100

@@ -5,10 +5,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from ecgdvc.datasets import download, fetch, manifest
-from ecgdvc.datasets.fetch import NoDataError, fetch_database
+from ecgdvc.core.checksums import list_checksums
+from ecgdvc.datasets.sources import download, fetch, manifest
+from ecgdvc.datasets.sources.fetch import NoDataError, fetch_database
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.checksums import list_checksums
 
 FILES = {"1.dat": random.Random(0).randbytes(200_000), "1.hea": b"header", "2.hea": b"other"}
 

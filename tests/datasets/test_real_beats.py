@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from ecgdvc.datasets.beat_table import beat_rows
-from ecgdvc.io.annotations import read_annotations
-from ecgdvc.io.wfdb_record import read_wfdb
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.datasets.tables.beat_table import beat_rows
+from ecgdvc.io.wfdb.annotations import read_annotations
+from ecgdvc.io.wfdb.record import read_wfdb
 from ecgdvc.signal.preprocessing import Preprocessing, preprocess
 from stages.params import Params
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import wfdb
 
-from ecgdvc.analysis.labelling import label_beats
+from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.cli.main import main
-from ecgdvc.datasets.simulate import simulate
-from ecgdvc.io.annotations import Annotations
-from ecgdvc.labels import CLASSES, N, S, V
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.labels import CLASSES, N, S, V
+from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.scoring import ec57
 from ecgdvc.scoring.metrics import scores
 

@@ -6,8 +6,9 @@ import wfdb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ecgdvc.core.annotations import Annotations
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.annotations import Annotations, read_annotations, write_annotations
+from ecgdvc.io.wfdb.annotations import read_annotations, write_annotations
 
 seeded = settings(derandomize=True, deadline=None, max_examples=30)
 mark = st.tuples(

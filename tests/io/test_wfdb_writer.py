@@ -3,7 +3,7 @@ import pytest
 import wfdb
 
 from ecgdvc import Recording
-from ecgdvc.io.wfdb_writer import write_record
+from ecgdvc.io.wfdb.writer import write_record
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-6, 0), (4000, 8e6), (0, 3)])

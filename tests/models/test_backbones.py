@@ -11,9 +11,10 @@ import torchvision
 from ruamel.yaml import YAML
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.models.base import Example, Run, TrainingSettings
+from ecgdvc.models.alexnet.backbones import ImageFeatures, draw
+from ecgdvc.models.base import Example
 from ecgdvc.models.registry import build_model
-from ecgdvc.training.backbones import ImageFeatures, draw
+from ecgdvc.training.run import Run, TrainingSettings
 
 PARAMS = YAML(typ="safe").load(Path(__file__).parents[2] / "params.yaml")
 SEGMENTS = torch.rand(3, 200, generator=torch.Generator().manual_seed(0))

@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from ruamel.yaml import YAML
 
-from ecgdvc.datasets.simulate import simulate
-from ecgdvc.labels import CLASS_MAPS, CLASSES, N, V
-from ecgdvc.models.base import Example, Run, TrainingSettings
+from ecgdvc.core.labels import CLASS_MAPS, CLASSES, N, V
+from ecgdvc.datasets.sources.simulate import simulate
+from ecgdvc.models.base import Example
 from ecgdvc.models.registry import build_model, model_names
 from ecgdvc.models.store import StoredModel, load_model, save_model
 from ecgdvc.signal.preprocessing import Preprocessing
+from ecgdvc.training.run import Run, TrainingSettings
 
 PARAMS = YAML(typ="safe").load(Path(__file__).parents[2] / "params.yaml")
 # What suits a few hundred beats. Each applies to the models that have such a setting.

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ecgdvc.core import arrays
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io import arrays
 from ecgdvc.models.registry import build_model
 from ecgdvc.models.store import StoredModel, load_model, save_model
 from ecgdvc.signal.preprocessing import Preprocessing

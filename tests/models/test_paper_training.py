@@ -1,8 +1,8 @@
 import torch
 from scipy.optimize import rosen, rosen_der
 
+from ecgdvc.models.alexnet.conjugate_gradient import scaled_conjugate_gradient
 from ecgdvc.models.cnn import Cnn, fill_with_copies
-from ecgdvc.training.conjugate_gradient import scaled_conjugate_gradient
 from ecgdvc.training.minibatch import Batches
 
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import torch
 
-from ecgdvc.datasets.simulate import simulate
+from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.models.base import TrainingSettings
 from ecgdvc.models.registry import model_names
 from ecgdvc.models.store import load_model
 from ecgdvc.training.device import resolve_device
+from ecgdvc.training.run import TrainingSettings
 
 # Stands in for `python -m stages.train`: each process notes its batches and what it saves.
 WATCHED_TRAINING = """

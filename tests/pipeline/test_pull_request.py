@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from ruamel.yaml import YAML
 
-from ecgdvc.datasets.cohort import write_patient
+from ecgdvc.datasets.sources.cohort import write_patient
 from tools import comment, pull_request
 
 WORKFLOWS = sorted((Path(__file__).parents[2] / ".github/workflows").glob("*.yml"))

@@ -10,8 +10,10 @@ import pytest
 from dvc.repo import Repo
 from ruamel.yaml import YAML
 
-from ecgdvc.datasets import prepared
-from ecgdvc.io.annotations import Annotations, write_annotations
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.datasets import annotated
+from ecgdvc.datasets.tables import prepared
+from ecgdvc.io.wfdb.annotations import write_annotations
 from stages import evaluate, features, train
 from stages.params import Params
 from tools import stage_deps
@@ -100,7 +102,7 @@ def test_shuffling_the_test_labels_changes_no_prediction(params, monkeypatch):
 
     rng = np.random.default_rng(0)
     for record in prepared.records("mitdb", "test"):
-        marks = prepared.load_annotations("mitdb", record)
+        marks = annotated.load_annotations("mitdb", record)
         shuffled = Annotations(marks.samples, rng.permutation(marks.symbols), marks.subtypes)
         write_annotations(prepared.SIGNALS / "mitdb" / f"{record}.atr", shuffled, marks.fs_hz)
     importlib.import_module("stages.beats").main(params)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import precision_recall_curve, precision_recall_fscore_support
 
-from ecgdvc.labels import CLASSES
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.scoring.metrics import confusion, intervals, precision_recall, scores
 
 

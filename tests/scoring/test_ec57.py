@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import ecgdvc
 from ecgdvc.cli.main import main
-from ecgdvc.io.annotations import Annotations, write_annotations
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.scoring import ec57
 
 FS_HZ = 100

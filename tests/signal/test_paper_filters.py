@@ -3,12 +3,14 @@ import pytest
 import wfdb
 from wfdb.processing import compare_annotations
 
-from ecgdvc.datasets.simulate import simulate
-from ecgdvc.labels import CLASS_MAPS
-from ecgdvc.signal.derivative_detector import derivative_detector
-from ecgdvc.signal.filters import fir_low_pass, isin_filters, remove_median_baseline
+from ecgdvc.baselines.derivative_detector import derivative_detector
+from ecgdvc.baselines.pan_tompkins import pan_tompkins
+from ecgdvc.core.labels import CLASS_MAPS
+from ecgdvc.datasets.sources.simulate import simulate
+from ecgdvc.models.alexnet.filters import isin_filters
+from ecgdvc.models.dnn import fir_low_pass
+from ecgdvc.signal.filters import remove_median_baseline
 from ecgdvc.signal.intervals import recent_rr_s, surrounding_rr_s
-from ecgdvc.signal.pan_tompkins import pan_tompkins
 from ecgdvc.signal.wavelets import remove_wavelet_bands, shrink_wavelet_noise
 
 TIMES_S = np.arange(60 * 360) / 360

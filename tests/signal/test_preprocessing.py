@@ -1,6 +1,6 @@
 import numpy as np
 
-from ecgdvc.io.recording import Recording
+from ecgdvc.core.recording import Recording
 from ecgdvc.signal.preprocessing import Preprocessing, preprocess
 
 

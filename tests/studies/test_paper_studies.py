@@ -8,13 +8,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ecgdvc.datasets import prepared
-from ecgdvc.datasets.simulate import simulate
+from ecgdvc.core.labels import CLASS_MAPS
+from ecgdvc.datasets.sources.simulate import simulate
+from ecgdvc.datasets.tables import prepared
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.labels import CLASS_MAPS
 from ecgdvc.models.base import Example
-from ecgdvc.models.sda import Sda
-from ecgdvc.training.network_model import Descent
+from ecgdvc.models.sda.model import Sda
+from ecgdvc.training.schedule import Descent
 from stages.params import Params
 from studies import acharya, luo, merge, protocol
 

@@ -6,8 +6,8 @@ import pytest
 
 import studies.pages.agreement
 import studies.pages.live
-from ecgdvc.datasets.prepared import PreparedRecord
-from ecgdvc.datasets.simulate import simulate
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.sources.simulate import simulate
 from studies import agreement, live
 
 

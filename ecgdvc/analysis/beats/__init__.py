@@ -1,0 +1,1 @@
+"""Finds and labels a recording's beats."""

@@ -1,0 +1,168 @@
+"""Learns one recording from a few labelled beats.
+
+The classifier's logits get a correction that is a Gaussian process over beat embeddings.
+It fades with distance, so a label moves only the beats that resemble it, and a label that
+the classifier already agreed with moves almost nothing.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.core.labels import CLASSES, F, N, V
+from ecgdvc.errors import EcgdvcError, unknown_choice
+
+# Chosen on validation patients; docs/adaptation.md says how.
+_VARIANCE = 30.0
+_DOUBT_TEMPERATURE = 1.2
+_WITNESSES = 60  # of each class
+_NORMAL_SAY, _ECTOPIC_SAY, _ONE_SIDED_ECTOPIC_SAY = 10.0, 0.2, 1.5
+_MOST_ANCHORS = 1000
+_MOST_CANDIDATES = 2000
+_ROWS = 8192
+_FIT_STEPS = 150
+
+
+def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
+    """`beats` relabelled in the light of `given`, a class letter by beat index, which is kept."""
+    if not given:
+        return beats
+    indices, targets = _checked(beats, given)
+    points, logits = _points(beats), np.log(np.maximum(beats.probabilities, 1e-5))
+    anchors = _most_telling(beats.probabilities[indices], targets)
+    witnesses, say = _witnesses(beats, indices, targets)
+    say *= _credit(points, beats.classes, witnesses, indices[anchors], targets[anchors])
+    fitted = np.append(indices[anchors], witnesses)
+    evidence = np.concatenate([targets[anchors], beats.probabilities[witnesses] * say[:, None]])
+    centres = points[fitted]
+    weights = _fit(_kernel(centres, centres), logits[fitted], evidence)
+    for start in range(0, len(points), _ROWS):
+        logits[start : start + _ROWS] += _kernel(points[start : start + _ROWS], centres) @ weights
+    probabilities = softmax(logits, axis=1)
+    probabilities[indices] = targets
+    return replace(beats, probabilities=probabilities)
+
+
+def suggest(beats: LabelledBeats, given: Mapping[int, str], count: int) -> list[int]:
+    """The `count` beats whose labels would teach most: each stands for many doubtful ones.
+
+    `beats` are as the classifier labelled them, before any adaptation.
+    """
+    if len(beats.samples) == 0:
+        return []
+    points = _points(beats)
+    softened = softmax(
+        np.log(adapt(beats, given).probabilities + 1e-9) / _DOUBT_TEMPERATURE, axis=1
+    )
+    doubt = 1 - softened.max(axis=1)
+    open_beats = np.setdiff1d(np.arange(len(points)), list(given))
+    candidates = open_beats[np.argsort(-doubt[open_beats], kind="stable")[:_MOST_CANDIDATES]]
+    likeness = _kernel(points[candidates], points[candidates])
+    doubt = doubt[candidates]
+    left = np.ones(len(candidates), np.float32)
+    if given:
+        answered = points[list(given)[-_MOST_ANCHORS:]]
+        left -= _kernel(points[candidates], answered).max(axis=1)
+    chosen: list[int] = []
+    for _ in range(min(count, len(candidates))):
+        worth = (likeness @ (doubt * left)) * doubt * left
+        worth[chosen] = -np.inf
+        chosen.append(int(worth.argmax()))
+        left = np.minimum(left, 1 - likeness[chosen[-1]])
+    return candidates[chosen].tolist()
+
+
+def _checked(
+    beats: LabelledBeats, given: Mapping[int, str]
+) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+    for index, label in given.items():
+        if label not in CLASSES:
+            raise unknown_choice("label", label, CLASSES)
+        if not 0 <= index < len(beats.samples):
+            raise EcgdvcError(f"there is no beat {index}: the recording has {len(beats.samples)}")
+    indices = np.array(sorted(given))
+    classes = [CLASSES.index(given[index]) for index in indices.tolist()]
+    return indices, np.eye(len(CLASSES), dtype=np.float32)[classes]
+
+
+def _points(beats: LabelledBeats) -> NDArray[np.float32]:
+    if beats.embeddings is None:
+        raise EcgdvcError("these beats have no embeddings; label them with embed=True to adapt")
+    points = beats.embeddings.astype(np.float32)
+    return points - points.mean(axis=0)
+
+
+def _kernel(rows: NDArray[np.float32], columns: NDArray[np.float32]) -> NDArray[np.float32]:
+    squared = (rows**2).sum(axis=1)[:, None] + (columns**2).sum(axis=1) - 2 * rows @ columns.T
+    return np.exp(-np.sqrt(np.maximum(squared, 0)))
+
+
+def _most_telling(
+    probabilities: NDArray[np.float32], targets: NDArray[np.float32]
+) -> NDArray[np.intp]:
+    """Of very many labels: the most surprising of each class, in equal numbers where possible."""
+    order = np.argsort((probabilities * targets).sum(axis=1), kind="stable")
+    rank_in_class = (np.cumsum(targets[order], axis=0) * targets[order]).sum(axis=1)
+    return order[np.argsort(rank_in_class, kind="stable")[:_MOST_ANCHORS]]
+
+
+def _witnesses(
+    beats: LabelledBeats, indices: NDArray[np.intp], targets: NDArray[np.float32]
+) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+    """Unlabelled beats that speak for the classifier's opinion, and how many labels each is worth.
+
+    Without them, labels of one class would pull every beat towards it. A class's witnesses
+    fall silent as its own labels come in.
+    """
+    classes = beats.classes
+    classes[indices] = -1
+    chosen = []
+    for index in range(len(CLASSES)):
+        members = np.flatnonzero(classes == index)
+        count = min(len(members), _WITNESSES)
+        chosen.append(members[np.linspace(0, len(members) - 1, count).astype(np.intp)])
+    witnesses = np.concatenate(chosen)
+    labels_per_class = targets.sum(axis=0)
+    one_sided = np.count_nonzero(labels_per_class) == 1
+    sureness = beats.probabilities[witnesses].max(axis=1) ** 8
+    ectopic_say = (_ONE_SIDED_ECTOPIC_SAY if one_sided else _ECTOPIC_SAY) * sureness
+    say = np.where(classes[witnesses] == N, _NORMAL_SAY, ectopic_say)
+    return witnesses, say / (1 + labels_per_class[classes[witnesses]]) ** 3
+
+
+def _credit(
+    points: NDArray[np.float32],
+    called: NDArray[np.intp],
+    witnesses: NDArray[np.intp],
+    labelled: NDArray[np.intp],
+    targets: NDArray[np.float32],
+) -> NDArray[np.float32]:
+    """An ectopic witness counts for less with each like beat that was wrongly given its class."""
+    call, truth = called[labelled], targets.argmax(axis=1)
+    # F shades into V, so an F call that proves to be V says little against the other F calls.
+    wrong = labelled[(call != truth) & (call != N) & ~((call == F) & (truth == V))]
+    same_call = called[witnesses][:, None] == called[wrong]
+    return (1 - same_call * _kernel(points[witnesses], points[wrong]) ** 2).prod(axis=1)
+
+
+def _fit(
+    kernel: NDArray[np.float32], logits: NDArray[np.float32], targets: NDArray[np.float32]
+) -> NDArray[np.float32]:
+    """Kernel weights at the mode of the posterior, by L-BFGS in whitened coordinates."""
+    from scipy.optimize import minimize  # slow to import, and only adaptation needs it
+
+    root = np.linalg.cholesky(_VARIANCE * (kernel + 0.01 * np.eye(len(kernel))))
+
+    def loss(flat: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+        white = flat.reshape(targets.shape)
+        fitted = softmax(logits + root @ white, axis=1)
+        value = (white**2).sum() / 2 - (targets * np.log(fitted + 1e-300)).sum()
+        return value, (white + root.T @ (fitted * targets.sum(axis=1)[:, None] - targets)).ravel()
+
+    start = np.zeros(targets.size)
+    best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _FIT_STEPS})
+    return (_VARIANCE * np.linalg.solve(root.T, best.x.reshape(targets.shape))).astype(np.float32)

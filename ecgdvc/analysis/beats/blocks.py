@@ -1,0 +1,69 @@
+"""Finds and cuts out the beats of a recording block by block, in bounded memory."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.core.recording import Recording
+from ecgdvc.networks.detector.detection import BLOCK_FRAMES, MARGIN_FRAMES, detect
+from ecgdvc.signal.conditioning import condition
+from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
+from ecgdvc.signal.windows import cut_windows
+
+_BLOCK_VALUES = 2_000_000  # of input, where many leads or a high rate would make a block large
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    first_frame: int
+    unreadable: NDArray[np.bool_]  # per frame
+    positions: NDArray[np.float64]  # per beat, in the whole conditioned signal
+    windows: NDArray[np.float32]
+    quality: NDArray[np.float32]
+
+
+def frame_ranges(recording: Recording, block_frames: int | None = None) -> list[range]:
+    if block_frames is None:
+        values_per_frame = recording.fs_hz * len(recording.leads) * FRAME / FS_HZ
+        block_frames = int(np.clip(_BLOCK_VALUES / values_per_frame, MARGIN_FRAMES, BLOCK_FRAMES))
+    total = frame_count(recording.n_samples, recording.fs_hz)
+    return [range(at, min(at + block_frames, total)) for at in range(0, total, block_frames)]
+
+
+def read_block(recording: Recording, frames: range, marks: NDArray[np.float64] | None) -> Block:
+    """The beats in `frames`: those at `marks`, or else those that the detector finds."""
+    wide = (frames.start - MARGIN_FRAMES, frames.stop + MARGIN_FRAMES)
+    conditioned = condition(recording.source, recording.fs_hz, *wide)
+    first = conditioned.first_frame
+    found = detect(conditioned)
+    positions = found.positions + first * FRAME if marks is None else marks
+    inside = np.searchsorted(positions, [frames.start * FRAME, frames.stop * FRAME])
+    positions = positions[slice(*inside)]
+    return Block(
+        frames.start,
+        found.unreadable[frames.start - first : frames.stop - first],
+        positions,
+        cut_windows(conditioned.signal, positions - first * FRAME),
+        found.quality[(positions // FRAME).astype(np.intp) - first],
+    )
+
+
+def map_ahead(
+    pool: Executor, work: Callable[[Job], Done], jobs: Iterable[Job], ahead: int
+) -> Iterator[Done]:
+    """`pool.map`, but only `ahead` jobs in front of the reader, so that results do not pile up."""
+    pending: deque[Future[Done]] = deque()
+    for job in jobs:
+        pending.append(pool.submit(work, job))
+        if len(pending) > ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()

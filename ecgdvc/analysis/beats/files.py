@@ -1,0 +1,90 @@
+"""The table of beats as CSV or Parquet, and as WFDB annotations."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.io.wfdb.annotations import write_annotations
+
+FORMAT_VERSION = 1
+_DECIMALS = {"time_s": 4, "quality": 3} | {f"p_{name.lower()}": 4 for name in CLASSES}
+_ROWS = 1 << 15
+_END_OF_ANNOTATIONS = bytes(2)
+_NOTHING = 0  # pads the characters of a cell, and is dropped on writing
+
+Columns = dict[str, NDArray]
+
+
+def beat_columns(beats: LabelledBeats, waves: Mapping[str, NDArray[np.float64]] | None) -> Columns:
+    """Wave marks are whole sample numbers, held as floats so that NaN can mean absent."""
+    return {
+        "sample": beats.samples,
+        "time_s": beats.samples / beats.fs_hz,
+        "label": np.array(CLASSES)[beats.classes],
+        **{f"p_{name.lower()}": beats.probabilities[:, at] for at, name in enumerate(CLASSES)},
+        "quality": beats.quality,
+        **{name: np.rint(marks) for name, marks in (waves or {}).items()},
+    }
+
+
+def write_csv(path: Path, columns: Columns) -> None:
+    """Digits are worked out a column at a time, which is several times faster than by row."""
+    with path.open("wb") as file:
+        file.write(",".join(columns).encode() + b"\n")
+        for start in range(0, len(columns["sample"]), _ROWS):
+            places = []
+            for name, values in columns.items():
+                places += _characters(values[start : start + _ROWS], _DECIMALS.get(name, 0))
+                places.append(np.full(len(places[0]), ord(",")))
+            places[-1][:] = ord("\n")
+            text = np.array(places, np.uint8).T.tobytes()
+            file.write(text.replace(bytes([_NOTHING]), b""))
+
+
+def _characters(values: NDArray, decimals: int) -> list[NDArray]:
+    """For each place from the left, the character of every value. None is negative."""
+    if values.dtype.kind == "U":
+        return [values.view(np.uint32)]
+    present = np.isfinite(values)
+    rest = np.rint(np.where(present, values, 0).astype(np.float64) * 10**decimals).astype(np.uint64)
+    places: list[NDArray] = []
+    for place in range(max(len(str(rest.max())), decimals + 1)):
+        if place == decimals > 0:
+            places.append(present * np.uint8(ord(".")))
+        higher = rest // 10
+        digit = (rest - higher * 10).astype(np.uint8) + ord("0")
+        places.append(digit * (present if place <= decimals else rest > 0))
+        rest = higher
+    return places[::-1]
+
+
+def write_parquet(path: Path, columns: Columns, fs_hz: float) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    arrays = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
+    for name in columns.keys() - _DECIMALS.keys() - {"label"}:
+        arrays[name] = arrays[name].cast(pa.int64())
+    metadata = {"format_version": str(FORMAT_VERSION), "fs_hz": repr(fs_hz)}
+    with path.open("wb") as file:
+        pq.write_table(pa.table(arrays, metadata=metadata), file)
+
+
+def write_aami(path: Path, beats: LabelledBeats) -> None:
+    """Encoded in pieces to save memory. They join up, as a mark counts from the one before it."""
+
+    def encoded(start: int, stop: int) -> bytes:
+        samples = beats.samples[start:stop] - (beats.samples[start - 1] if start else 0)
+        classes = beats.probabilities[start:stop].argmax(axis=1)
+        write_annotations(path, Annotations.of_beats(samples, classes), beats.fs_hz)
+        return path.read_bytes().removesuffix(_END_OF_ANNOTATIONS)
+
+    header = encoded(0, 0)
+    starts = range(0, len(beats.samples), _ROWS)
+    pieces = [encoded(start, start + _ROWS).removeprefix(header) for start in starts]
+    path.write_bytes(b"".join([header, *pieces, _END_OF_ANNOTATIONS]))

@@ -1,0 +1,170 @@
+"""From a recording's samples to its labelled beats."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.model_choice import load_other_model
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.recording import Recording
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.models.context import shipped
+from ecgdvc.models.context.inputs import GROUP, REACH, describe, intervals_s
+from ecgdvc.networks.detector.detection import to_samples
+from ecgdvc.signal.conditioning import to_conditioned
+from ecgdvc.signal.resample import FRAME, FS_HZ
+from ecgdvc.signal.windows import WIDTH
+
+_CHUNK = 64 * GROUP  # beats classified in one job
+_CHUNK_MARGIN = REACH + GROUP  # holds the network's reach too, and keeps the groups aligned
+_MOST_THREADS = 8
+_SHORTEST_S = 1.0  # with less, the largest wiggle would be taken for a QRS
+_BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
+
+Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
+
+
+class _Growing:
+    """Rows gathered in one buffer. Thousands of small arrays would each pin freed memory."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.dtype, self.buffer = np.dtype(dtype), bytearray()
+        self.row_shape: tuple[int, ...] = ()
+        self.rows = 0
+
+    def add(self, rows: NDArray) -> None:
+        self.buffer += rows.astype(self.dtype).tobytes()
+        self.rows, self.row_shape = self.rows + len(rows), rows.shape[1:]
+
+    def array(self) -> NDArray:
+        return np.frombuffer(self.buffer, self.dtype).reshape(self.rows, *self.row_shape)
+
+
+def label_beats(
+    recording: Recording,
+    *,
+    model: str | Path | None = None,
+    positions: NDArray[np.int64] | None = None,
+    embed: bool = False,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    block_frames: int | None = None,
+) -> LabelledBeats:
+    """Find the beats, or take the sample numbers `positions`, and classify them.
+
+    `embed` keeps what adaptation needs. Neither `threads` nor `block_frames` changes a label.
+    """
+    other = load_other_model(model)
+    fs_hz = recording.fs_hz
+    marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
+    if marks is None and recording.duration_s < _SHORTEST_S:
+        marks = np.empty(0)
+    ranges = frame_ranges(recording, block_frames)
+    threads = threads or min(_cores(), _MOST_THREADS)
+    samples, quality, unreadable = _Growing(np.int64), _Growing(np.float32), _Growing(bool)
+    probabilities, embeddings = _Growing(np.float32), _Growing(np.float16)
+
+    def noted(blocks: Iterable[Block]) -> Iterator[Block]:
+        for done, block in enumerate(blocks, 1):
+            samples.add(to_samples(block.positions, fs_hz, recording.n_samples))
+            quality.add(block.quality)
+            unreadable.add(block.unreadable)
+            if progress:
+                progress(done / len(ranges))
+            yield block
+
+    with ThreadPoolExecutor(threads) as pool:
+        blocks = map_ahead(pool, partial(read_block, recording, marks=marks), ranges, threads)
+        chunks = _chunks(noted(blocks), len(recording.leads), bridge_gaps=marks is not None)
+        for chances, points in map_ahead(pool, partial(_classify, embed=embed), chunks, threads):
+            probabilities.add(chances)
+            embeddings.add(points)
+
+    beats = LabelledBeats(
+        samples=samples.array(),
+        probabilities=probabilities.array().reshape(-1, len(CLASSES)),
+        quality=quality.array(),
+        unreadable=_spans(unreadable.array(), recording),
+        fs_hz=fs_hz,
+        n_samples=recording.n_samples,
+        model=shipped.NAME,
+        warnings=_warnings(samples.rows),
+        embeddings=embeddings.array() if embed else None,
+    )
+    if other is None:
+        return beats
+    if other.simulated:
+        note = f"the model {other.name} was trained on simulated data"
+        beats = replace(beats, warnings=(*beats.warnings, note))
+    return replace(beats, model=other.name, probabilities=other.predict(recording, beats.samples))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.int64]:
+    positions = np.asarray(positions, np.int64)
+    if (np.diff(positions) < 0).any():
+        raise EcgdvcError("the given beat positions are not in time order; sort them")
+    if len(positions) and (positions[0] < 0 or positions[-1] >= recording.n_samples):
+        raise EcgdvcError(
+            f"the given beats run from sample {positions[0]} to {positions[-1]}, but the recording "
+            f"has {recording.n_samples} samples; check that they belong together"
+        )
+    return positions
+
+
+def _chunks(blocks: Iterable[Block], leads: int, bridge_gaps: bool) -> Iterator[Chunk]:
+    """Regroup beats by their count from the start, so that block edges leave no trace."""
+    windows, rr_s = np.empty((0, leads, WIDTH), np.float32), np.empty(0)
+    previous, gaps_at_previous, gaps, done = np.nan, 0, 0, 0
+    for block in blocks:
+        gaps_by_frame = gaps + np.cumsum(block.unreadable)
+        gaps = gaps_by_frame[-1]
+        if len(block.positions) == 0:
+            continue
+        gaps_by_beat = gaps_by_frame[(block.positions // FRAME).astype(np.intp) - block.first_frame]
+        block_rr_s = intervals_s(np.append(previous, block.positions))[1:]
+        if not bridge_gaps:
+            block_rr_s[np.diff(gaps_by_beat, prepend=gaps_at_previous) > 0] = np.nan
+        previous, gaps_at_previous = block.positions[-1], gaps_by_beat[-1]
+        windows, rr_s = np.concatenate([windows, block.windows]), np.append(rr_s, block_rr_s)
+        while len(rr_s) >= (end := done + _CHUNK + _CHUNK_MARGIN):
+            yield windows[:end], rr_s[:end], slice(done, done + _CHUNK)
+            keep = end - 2 * _CHUNK_MARGIN
+            windows, rr_s, done = windows[keep:], rr_s[keep:], _CHUNK_MARGIN
+    if len(rr_s) > done:
+        yield windows, rr_s, slice(done, len(rr_s))
+
+
+def _classify(chunk: Chunk, embed: bool) -> tuple[NDArray[np.float32], NDArray[np.float16]]:
+    windows, rr_s, wanted = chunk
+    context = describe(windows, rr_s)
+    probabilities, features = shipped.run_classifier(context, wanted.start, wanted.stop)
+    if not embed:
+        return probabilities, np.empty((len(features), 0), np.float16)
+    return probabilities, shipped.embeddings(features, context, wanted)
+
+
+def _spans(unreadable: NDArray[np.bool_], recording: Recording) -> NDArray[np.int64]:
+    edges = np.flatnonzero(np.diff(unreadable, prepend=False, append=False))
+    samples = np.ceil(edges * (FRAME / FS_HZ * recording.fs_hz) - 0.5).astype(np.int64)
+    spans = np.minimum(samples, recording.n_samples).reshape(-1, 2)
+    return spans[spans[:, 1] > spans[:, 0]]
+
+
+def _warnings(beats: int) -> tuple[str, ...]:
+    if beats == 0:
+        return ("no heartbeat was found; check the lead, the sampling rate and the electrodes",)
+    if beats < _BEATS_TO_TRUST_S:
+        return (f"with only {beats} beat(s), the context is too short to trust S labels",)
+    return ()

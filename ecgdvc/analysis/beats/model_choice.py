@@ -1,0 +1,50 @@
+"""What `--model` means: the shipped classifier, or a folder that the pipeline trained."""
+
+import hashlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.models.context import shipped
+from ecgdvc.pretrained.runtime import FOLDER
+
+if TYPE_CHECKING:
+    from ecgdvc.models.store import StoredModel
+
+
+def model_folder(model: str | Path | None) -> Path | None:
+    """The trained folder that `model` names, or None for the shipped classifier."""
+    if model is None or model == shipped.NAME:
+        return None
+    for folder in (Path(model), Path("models", model)):
+        if folder.is_dir():
+            return folder
+    trained = sorted(path.parent.name for path in Path("models").glob("*/model.json"))
+    raise EcgdvcError(
+        f"unknown model {str(model)!r}; give a folder that the pipeline trained, or one of: "
+        + ", ".join(dict.fromkeys([shipped.NAME, *trained]))
+    )
+
+
+def load_other_model(model: str | Path | None) -> "StoredModel | None":
+    folder = model_folder(model)
+    if folder is None:
+        return None
+    try:
+        from ecgdvc.models.store import load_model
+
+        return load_model(folder)
+    except ModuleNotFoundError as error:
+        raise EcgdvcError(
+            f"the model in {folder} needs {error.name}; install ecgdvc with its `train` extra"
+        ) from error
+
+
+def model_fingerprint(model: str | Path | None) -> str:
+    """Changes whenever any weights that `model` would use change."""
+    folder = model_folder(model)
+    files = sorted(FOLDER.glob("*.onnx")) + (sorted(folder.rglob("*")) if folder else [])
+    digest = hashlib.sha256()
+    for path in filter(Path.is_file, files):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

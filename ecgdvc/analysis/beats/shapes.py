@@ -1,0 +1,94 @@
+"""Families of beats whose QRS complexes look alike, as a Holter editor's templates are."""
+
+from collections.abc import Sequence
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.core.recording import Recording
+from ecgdvc.signal.conditioning import condition, to_conditioned
+from ecgdvc.signal.resample import FRAME
+from ecgdvc.signal.windows import cut_windows
+
+MIXED: Final = -1  # the family of a beat that is like none of the templates
+_ALIKE = 0.9  # correlation
+_BEFORE, _WIDTH = 14, 32  # samples at 128 Hz
+_SLACK = 3  # samples by which two marks on the same shape may differ
+_BLOCK_FRAMES = 2400
+_CANDIDATES = 400
+_CHUNK_BEATS = 50_000
+_SMALLEST_FAMILY = 3
+
+
+def shape_families(
+    recording: Recording,
+    samples: NDArray[np.int64],
+    classes: NDArray[np.intp],
+    leads: Sequence[int],
+    most: int,
+) -> NDArray[np.intp]:
+    """Each beat's family within its class: 0 for the largest, up to `most` - 1, or `MIXED`."""
+    windows = _qrs_windows(recording, samples, leads)
+    families = np.full(len(samples), MIXED)
+    for beat_class in np.unique(classes):
+        members = classes == beat_class
+        families[members] = _cluster(windows[members], most)
+    return families
+
+
+def evenly(items: NDArray, count: int) -> NDArray:
+    """Up to `count` of `items`, from first to last."""
+    return items[np.linspace(0, len(items) - 1, min(count, len(items))).astype(np.intp)]
+
+
+def _qrs_windows(
+    recording: Recording, samples: NDArray[np.int64], leads: Sequence[int]
+) -> NDArray[np.float16]:
+    positions = to_conditioned(samples, recording.fs_hz)
+    blocks = (positions // (_BLOCK_FRAMES * FRAME)).astype(np.intp)
+    windows = np.zeros((len(samples), len(leads), _WIDTH), np.float16)
+    for block in np.unique(blocks).tolist():
+        rows = slice(*np.searchsorted(blocks, [block, block + 1]))
+        first, stop = block * _BLOCK_FRAMES - 1, (block + 1) * _BLOCK_FRAMES + 1
+        part = condition(recording.source, recording.fs_hz, first, stop)
+        here = positions[rows] - part.first_frame * FRAME
+        cut = cut_windows(part.signal[list(leads)], here, _BEFORE, _WIDTH)
+        peaks = np.abs(cut).max(axis=(1, 2), keepdims=True)
+        windows[rows] = cut / np.where(peaks > 0, peaks, 1)
+    return windows
+
+
+def _cluster(windows: NDArray[np.float16], most: int) -> NDArray[np.intp]:
+    """Take the commonest shape as a template, set its beats aside, and repeat."""
+    families = np.full(len(windows), MIXED)
+    closest = np.full(len(windows), _ALIKE, np.float32)
+    for family in range(most):
+        candidates = windows[evenly(np.flatnonzero(families == MIXED), _CANDIDATES)]
+        if len(candidates) == 0:
+            break
+        alike = _likeness(candidates, candidates) > _ALIKE
+        neighbours = alike[alike.sum(axis=1).argmax()]
+        if neighbours.sum() < (_SMALLEST_FAMILY if family else 1):
+            break
+        template = np.median(candidates[neighbours].astype(np.float32), axis=0, keepdims=True)
+        chunks = np.split(windows, range(_CHUNK_BEATS, len(windows), _CHUNK_BEATS))
+        likeness = np.concatenate([_likeness(chunk, template)[:, 0] for chunk in chunks])
+        families[likeness > closest] = family
+        closest = np.maximum(closest, likeness)
+    by_size = np.argsort(-np.bincount(families[families != MIXED], minlength=most), kind="stable")
+    return np.where(families == MIXED, MIXED, np.argsort(by_size)[families])
+
+
+def _likeness(windows: NDArray, templates: NDArray) -> NDArray[np.float32]:
+    """The correlation of each window with each template, at their best alignment."""
+    length = _WIDTH - 2 * _SLACK
+    cores = _unit_rows(windows[:, :, _SLACK:-_SLACK])
+    shifted = (_unit_rows(templates[:, :, lag : lag + length]) for lag in range(2 * _SLACK + 1))
+    return np.max([cores @ template.T for template in shifted], axis=0)
+
+
+def _unit_rows(windows: NDArray) -> NDArray[np.float32]:
+    rows = windows.astype(np.float32)
+    rows = (rows - rows.mean(axis=2, keepdims=True)).reshape(len(rows), -1)
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-6)

@@ -1,0 +1,193 @@
+"""Labels a live signal as it arrives.
+
+Everything is decided at ticks that are fixed in signal time, from a trailing stretch of signal
+and a fixed number of past beats. So block size cannot matter, and memory does not grow.
+"""
+
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecgdvc.analysis.live.events import Event, LiveEvents
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.limits import MOST_LEADS, check_rate
+from ecgdvc.models.context.inputs import REACH, describe, intervals_s
+from ecgdvc.models.context.shipped import run_classifier
+from ecgdvc.networks.detector.detection import MARGIN_FRAMES, detect, to_samples
+from ecgdvc.signal.conditioning import Conditioned, condition
+from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
+from ecgdvc.signal.windows import BEFORE, WIDTH, cut_windows
+
+_FRAME_S = FRAME / FS_HZ
+_WARM_UP_FRAMES, _TICK_FRAMES, _HOLD_FRAMES = 40, 6, 13
+WARM_UP_S: Final = _WARM_UP_FRAMES * _FRAME_S
+DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * _FRAME_S
+_SPARE_FRAMES = 32  # of input before the trailing stretch: well beyond the reach of its filters
+_UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
+_MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
+_SAME_BEAT = 0.18 * FS_HZ
+_BEAT_KEYS = (*(f"p_{name.lower()}" for name in CLASSES), "quality")
+
+
+class _Tail:
+    """The latest samples of a signal, sliced by their number since its start."""
+
+    def __init__(self, leads: int) -> None:
+        self._rows = np.empty((0, leads), np.float32)
+        self._first = 0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._first + len(self._rows), self._rows.shape[1]
+
+    def __getitem__(self, rows: slice, /) -> NDArray[np.float32]:
+        return self._rows[rows.start - self._first : rows.stop - self._first]
+
+    def move(self, first: int, arrived: list[NDArray[np.float32]]) -> None:
+        self._rows = np.concatenate([self._rows[first - self._first :], *arrived])
+        self._first = first
+
+
+class Stream:
+    """Takes blocks of samples and returns events, as dicts, once they are decided.
+
+    >>> stream = Stream(fs=360)
+    >>> for block in blocks:  # shaped (samples,) or (samples, leads); NaN where missing
+    ...     events = stream.push(block)
+    >>> events = stream.finish()
+    """
+
+    def __init__(self, fs: float) -> None:
+        check_rate(fs)
+        self.fs_hz = float(fs)
+        self._finished = False
+        self._live = LiveEvents(self.fs_hz)
+        self._tail = _Tail(0)
+        self._arrived: list[NDArray[np.float32]] = []
+        self._count = 0
+        self._tick_frame, self._decided_frame = _WARM_UP_FRAMES, 0
+        self._windows, self._rr_s = np.empty((0, 0, WIDTH), np.float32), np.empty(0)
+        self._last_position, self._last_unreadable_frame = -np.inf, -1
+
+    def push(self, block: ArrayLike) -> list[Event]:
+        """Add samples, and return the events that they decide, in time order."""
+        rows = self._checked(block)
+        events = []
+        while len(rows):
+            wanted = self._sample_at(self._tick_frame) - self._count
+            self._arrived.append(rows[:wanted].copy())  # the caller may reuse its buffer
+            self._count, rows = self._count + len(self._arrived[-1]), rows[wanted:]
+            if len(self._arrived[-1]) == wanted:
+                self._decide(self._tick_frame - _HOLD_FRAMES)
+                self._tick_frame += _TICK_FRAMES
+                events += self._take_events()
+        return events
+
+    def finish(self) -> list[Event]:
+        """End the signal, and return the events that were still held back."""
+        if self._count and not self._finished:
+            self._decide(frame_count(self._count, self.fs_hz))
+            self._live.end(self._count)
+        self._finished = True
+        return self._take_events()
+
+    def _checked(self, block: ArrayLike) -> NDArray[np.float32]:
+        if self._finished:
+            raise EcgdvcError("this stream has finished; make a new Stream for more samples")
+        try:
+            with np.errstate(over="ignore"):
+                rows = np.atleast_1d(np.asarray(block, np.float32))
+        except (TypeError, ValueError) as error:
+            raise EcgdvcError("a block must hold numbers, shaped (samples, leads)") from error
+        rows = rows[:, None] if rows.ndim == 1 else rows
+        if len(rows) == 0:
+            return rows
+        if self._count == 0 and rows.ndim == 2 and 1 <= rows.shape[1] <= MOST_LEADS:
+            self._tail = _Tail(rows.shape[1])
+            self._windows = np.empty((0, rows.shape[1], WIDTH), np.float32)
+        leads = self._tail.shape[1]
+        if leads == 0 or rows.shape[1:] != (leads,):
+            expected = f"{leads} lead(s), as before" if leads else f"1 to {MOST_LEADS} leads"
+            raise EcgdvcError(
+                f"a block is shaped {np.shape(block)}; give (samples, leads) with {expected}"
+            )
+        return rows
+
+    def _sample_at(self, frame: int) -> int:
+        return int(np.ceil(frame * _FRAME_S * self.fs_hz - 0.5))
+
+    def _take_events(self) -> list[Event]:
+        events, self._live.events = self._live.events, []
+        return [{**event, "decided_s": round(self._count / self.fs_hz, 3)} for event in events]
+
+    def _decide(self, stop_frame: int) -> None:
+        """Settle the frames up to `stop_frame`. Later beats are context, and are found anew."""
+        first_frame = max(self._tick_frame - MARGIN_FRAMES, 0)
+        self._tail.move(self._sample_at(max(first_frame - _SPARE_FRAMES, 0)), self._arrived)
+        self._arrived = []
+        block = condition(self._tail, self.fs_hz, first_frame, self._tick_frame)
+        # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
+        found = detect(block, edges="wrap")
+        frames = range(self._decided_frame, stop_frame)
+        positions = self._new_positions(found.positions + first_frame * FRAME)
+        unreadable_frames = first_frame + np.flatnonzero(found.unreadable)
+        unreadable_frames = unreadable_frames[unreadable_frames >= frames.start]
+        positions = positions[~np.isin(positions // FRAME, unreadable_frames)]
+        probabilities = self._classify(block, positions, unreadable_frames, stop_frame)
+        samples = to_samples(positions, self.fs_hz, self._count).tolist()
+
+        for frame in frames:
+            readable = not found.unreadable[frame - first_frame]
+            self._live.signal(self._sample_at(frame), readable)
+            if not readable:
+                self._last_unreadable_frame = frame
+            for beat in np.flatnonzero(positions // FRAME == frame):
+                self._tell_beat(
+                    samples[beat], probabilities[beat], found.quality[frame - first_frame]
+                )
+        self._decided_frame = stop_frame
+
+        # The signal held back already shows a pause, so its alarm need not wait for the hold.
+        ahead = np.append(positions / FRAME, unreadable_frames)
+        silent_to = ahead[ahead >= stop_frame].min(initial=self._tick_frame - _UNSURE_FRAMES)
+        if stop_frame == self._tick_frame - _HOLD_FRAMES:
+            self._live.foresee(self._sample_at(stop_frame), self._sample_at(int(silent_to)))
+
+    def _tell_beat(self, sample: int, probabilities: NDArray[np.float32], quality: float) -> None:
+        values = zip(_BEAT_KEYS, (*probabilities, quality), strict=True)
+        details = {key: round(float(value), 4) for key, value in values}
+        self._live.beat(sample, int(probabilities.argmax()), **details)
+
+    def _new_positions(self, positions: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A mark that drifts across the last tick's limit is neither lost nor counted twice."""
+        limit = self._decided_frame * FRAME
+        earliest = max(limit - _MARK_DRIFT, self._last_position + _SAME_BEAT)
+        return np.maximum(positions[positions >= earliest], limit)
+
+    def _classify(
+        self,
+        block: Conditioned,
+        positions: NDArray[np.float64],
+        unreadable_frames: NDArray[np.intp],
+        stop_frame: int,
+    ) -> NDArray[np.float32]:
+        """Probabilities of the beats before `stop_frame`, which then join the past beats."""
+        due = int(np.searchsorted(positions, stop_frame * FRAME))
+        if due == 0:
+            return np.empty((0, len(CLASSES)), np.float32)
+        in_block = positions - block.first_frame * FRAME
+        whole = int(np.searchsorted(in_block, block.signal.shape[1] - (WIDTH - BEFORE)))
+        marks = np.append(self._last_position, positions[: max(due, whole)])
+        rr_s = intervals_s(marks)[1:]
+        # The frame before the first counts as unreadable, so the first beat has no interval.
+        gaps = np.append(self._last_unreadable_frame, unreadable_frames) * FRAME
+        rr_s[np.diff(np.searchsorted(gaps, marks)) > 0] = np.nan
+
+        windows = np.concatenate([self._windows, cut_windows(block.signal, in_block[: len(rr_s)])])
+        windows, all_rr_s = windows[-REACH:], np.append(self._rr_s, rr_s)[-REACH:]
+        first = len(windows) - len(rr_s)
+        self._windows, self._rr_s = windows[: first + due], all_rr_s[: first + due]
+        self._last_position = positions[due - 1]
+        return run_classifier(describe(windows, all_rr_s), first, first + due)[0]

@@ -1,0 +1,1 @@
+"""What the beats add up to over time: episodes and grades."""

@@ -1,0 +1,49 @@
+"""Green, yellow or red for each stretch of a recording, by its share of abnormal beats.
+
+Acharya et al. (2017) propose the three colours and give no limits. These limits are ours.
+"""
+
+from itertools import groupby
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.core.labels import F, S, V
+
+STRETCH_S: Final = 30
+ABNORMAL: Final = (S, V, F)
+GRADES: Final = ("green", "yellow", "red", "ungraded")
+YELLOW_PERCENT, RED_PERCENT = 10, 30
+FEWEST_BEATS: Final = 5
+RULE: Final = (
+    f"Every {STRETCH_S} s is graded by its share of S, V and F beats: green under "
+    f"{YELLOW_PERCENT}%, yellow from {YELLOW_PERCENT}%, red from {RED_PERCENT}%, and ungraded "
+    f"with fewer than {FEWEST_BEATS} beats. Rate and pauses do not enter the grade."
+)
+
+
+def grade(beats: int, abnormal: int) -> str:
+    if beats < FEWEST_BEATS:
+        return "ungraded"
+    if 100 * abnormal >= RED_PERCENT * beats:
+        return "red"
+    return "yellow" if 100 * abnormal >= YELLOW_PERCENT * beats else "green"
+
+
+def grade_stretches(
+    times_s: NDArray[np.float64], classes: NDArray[np.intp], duration_s: float
+) -> list[dict[str, Any]]:
+    """Stretches that cover the recording, with neighbours of one grade joined."""
+    starts_s = np.arange(0, duration_s, STRETCH_S, dtype=float)
+    ends_s = np.minimum(starts_s + STRETCH_S, duration_s)
+    # The last stretch may be a few beats long, so it is judged on a whole stretch's time too.
+    first, stop = np.searchsorted(times_s, [ends_s - STRETCH_S, ends_s])
+    abnormal_before = np.append(0, np.cumsum(np.isin(classes, ABNORMAL)))
+    abnormal = abnormal_before[stop] - abnormal_before[first]
+    stretches, start_s = [], 0.0
+    for name, members in groupby(map(grade, (stop - first).tolist(), abnormal.tolist())):
+        end_s = min(start_s + STRETCH_S * len(list(members)), round(duration_s, 3))
+        stretches.append({"grade": name, "start_s": start_s, "end_s": end_s})
+        start_s = end_s
+    return stretches

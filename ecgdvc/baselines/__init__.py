@@ -1,0 +1,1 @@
+"""The classic QRS detectors that the papers use, for the studies."""

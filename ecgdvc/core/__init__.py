@@ -1,0 +1,1 @@
+"""The types, labels, settings and file handling that everything else stands on."""

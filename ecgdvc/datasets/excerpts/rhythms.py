@@ -1,0 +1,242 @@
+"""Time lines of beats, for the rhythms of which the databases have too few patients."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ecgdvc.core.labels import F, N, Q, S, V
+
+NO_P, SINUS_P, ECTOPIC_P, ATRIAL_WAVES = range(4)
+
+
+@dataclass(eq=False)
+class Rhythm:
+    rr_s: NDArray[np.float64]  # before each beat
+    classes: NDArray[np.int64]
+    p_waves: NDArray[np.int64]
+    wide_share: NDArray[np.float64]  # 0 is the patient's normal QRS, 1 a ventricular one
+    lone_p: NDArray[np.float64]  # where in the interval a P wave is not conducted: 0 to 1, or NaN
+    atrial_waves_hz: float = 0.0  # of the fibrillation or flutter around beats with ATRIAL_WAVES
+    spikes: bool = False
+    conducted: bool = False  # wide beats begin as normal ones do, and widen late
+
+    @classmethod
+    def normal(cls, rr_s: NDArray[np.float64], p_wave: int = SINUS_P) -> "Rhythm":
+        count = len(rr_s)
+        return cls(
+            rr_s, np.full(count, N), np.full(count, p_wave), np.zeros(count), np.full(count, np.nan)
+        )
+
+    def make_ventricular(self, beats: NDArray[np.bool_] | int) -> None:
+        self.classes[beats], self.p_waves[beats], self.wide_share[beats] = V, NO_P, 1.0
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _sinus_rr(
+    rng: Generator, count: int, base_s: float, swing: float = 0.04
+) -> NDArray[np.float64]:
+    """Breathing, slow drift and jitter around `base_s`."""
+    beat = np.arange(count)
+    breath = np.sin(2 * np.pi * np.cumsum(rng.normal(1, 0.2, count)) / rng.uniform(3, 9))
+    drift = np.sin(2 * np.pi * (beat / rng.uniform(20, 300) + rng.random()))
+    jitter = rng.normal(0, rng.uniform(0.003, 0.018), count)
+    swing *= rng.uniform(0.1, 1) * min(base_s, 1.0)
+    return base_s * np.exp(swing * breath + rng.uniform(0, 0.09) * drift + jitter)
+
+
+def _chain(rng: Generator, count: int, enter: float, stay: float) -> NDArray[np.bool_]:
+    """Two states, which give single beats, bigeminy and runs at any burden."""
+    state = np.zeros(count, bool)
+    for beat, draw in enumerate(rng.random(count - 1)):
+        state[beat + 1] = draw < (stay if state[beat] else enter)
+    return state
+
+
+def _after(beats: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.roll(beats, 1) & ~beats
+
+
+def supraventricular(rng: Generator, count: int) -> Rhythm:
+    base_s = log_uniform(rng, 0.55, 1.35)
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, base_s))
+    stay = rng.choice([0, rng.uniform(0, 0.6), rng.uniform(0.6, 0.97)])
+    early = _chain(rng, count, log_uniform(rng, 0.02, 0.9 if stay < 0.6 else 0.3), stay)
+    latest = 0.86 if stay == 0 else 0.76  # a slower run is a wandering pacemaker, and normal
+    coupling = rng.uniform(0.48, latest) * rng.normal(1, log_uniform(rng, 0.01, 0.16), count)
+    rhythm.rr_s[early] *= np.minimum(coupling, latest + 0.02)[early]
+    rhythm.rr_s[_after(early)] *= rng.uniform(0.98, 1.3) * rng.normal(1, 0.03, count)[_after(early)]
+    rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
+    return rhythm
+
+
+def slow_sinus_with_atrial_runs(rng: Generator, count: int) -> Rhythm:
+    """A sinus node so slow that an atrial focus makes most beats, often at an ordinary rate."""
+    run_s = rng.uniform(0.5, 0.85)
+    # Longer than two beats of the run, or it would be a block.
+    slow_s = run_s * rng.uniform(2.25, 3.4) * np.exp(rng.normal(0, rng.uniform(0.03, 0.2), count))
+    rhythm = Rhythm.normal(slow_s, NO_P if rng.random() < 0.25 else SINUS_P)
+    early = _chain(rng, count, rng.uniform(0.4, 1), rng.uniform(0.3, 0.9))
+    coupling_s = run_s * rng.normal(1, rng.uniform(0.01, 0.06), count)
+    rhythm.rr_s[early] = coupling_s[early]
+    rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
+    return rhythm
+
+
+def ventricular(rng: Generator, count: int) -> Rhythm:
+    base_s = log_uniform(rng, 0.5, 1.3)
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, base_s))
+    stay = rng.choice([0, 0, rng.uniform(0, 0.5), rng.uniform(0.5, 0.92)])
+    early = _chain(rng, count, log_uniform(rng, 0.02, 0.9 if stay < 0.5 else 0.1), stay)
+    coupling = rng.uniform(0.5, 0.88) * rng.normal(1, rng.uniform(0.01, 0.08), count)
+    rhythm.rr_s[early] *= coupling[early]
+    interpolated = base_s > 0.95 and stay == 0 and rng.random() < 0.4
+    rest = np.maximum(1.08 - coupling, 0.45) if interpolated else 2 - coupling
+    rhythm.rr_s[_after(early)] *= np.roll(rest, 1)[_after(early)]
+    rhythm.make_ventricular(early)
+    return rhythm
+
+
+def fusion(rng: Generator, count: int) -> Rhythm:
+    """A ventricular focus that fires just as the sinus beat is due: the earlier, the wider."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.1), 0.02))
+    fired = _chain(rng, count, log_uniform(rng, 0.05, 0.6), rng.choice([0, 0, 0.3]))
+    pure = fired & (rng.random(count) < rng.uniform(0, 0.45))
+    share = np.where(pure, 1, rng.uniform(0.2, 0.7, count)) * fired
+    lead_s = share * rng.uniform(0, 0.05) + pure * rng.uniform(0.01, 0.07, count)
+    rhythm.rr_s += np.roll(lead_s, 1) - lead_s
+    rhythm.wide_share = share
+    rhythm.classes[fired] = F
+    rhythm.classes[pure] = V
+    if rng.random() < 0.5:  # the same focus also fires early, often just after a fusion
+        odds = np.where(_after(fired), rng.uniform(0, 0.9), rng.uniform(0, 0.15))
+        early = ~fired & (rng.random(count) < odds)
+        coupling = rng.uniform(0.65, 0.9)
+        rhythm.rr_s[early] *= coupling
+        rhythm.rr_s[_after(early)] *= 2 - coupling
+        rhythm.make_ventricular(early)
+    return rhythm
+
+
+def steady(rng: Generator, count: int) -> Rhythm:
+    """Any rate from 33 to 190 a minute, sometimes with a gradual rise and fall."""
+    rr_s = _sinus_rr(rng, count, 60 / log_uniform(rng, 33, 190))
+    if rng.random() < 0.4:
+        surge = np.exp(-(((np.arange(count) - rng.uniform(0, count)) / rng.uniform(6, 50)) ** 2))
+        rr_s *= 1 - rng.uniform(0.1, 0.4) * surge
+    return Rhythm.normal(rr_s, NO_P if rng.random() < 0.1 else SINUS_P)
+
+
+def sinus_arrhythmia(rng: Generator, count: int) -> Rhythm:
+    return Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.7, 1.4), 0.22))
+
+
+def wandering_pacemaker(rng: Generator, count: int) -> Rhythm:
+    """The P wave changes its shape, and the rate hardly changes with it."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.65, 1.2), 0.1))
+    moved = _chain(rng, count, log_uniform(rng, 0.03, 0.5), rng.uniform(0.5, 0.95))
+    rhythm.rr_s[moved] *= rng.uniform(0.87, 1.25)
+    rhythm.rr_s *= rng.normal(1, rng.uniform(0, 0.05), count)
+    rhythm.p_waves[moved] = ECTOPIC_P if rng.random() < 0.8 else NO_P
+    return rhythm
+
+
+def block(rng: Generator, count: int) -> Rhythm:
+    """Dropped beats and 2:1 block, or sinus pauses that may end in an escape beat."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.55, 1.05), 0.07))
+    if rng.random() < 0.7:
+        late = _chain(rng, count, log_uniform(rng, 0.03, 0.7), rng.choice([0, 0.5, 0.95]))
+        rhythm.rr_s[late] *= rng.uniform(1.6, 2.05) * rng.normal(1, 0.03, count)[late]
+        rhythm.lone_p[late] = rng.uniform(0.4, 0.55)
+    else:
+        late = _chain(rng, count, log_uniform(rng, 0.01, 0.07), rng.choice([0, 0.6]))
+        rhythm.rr_s[late] *= rng.uniform(1.3, 2.6) * rng.normal(1, 0.05, count)[late]
+        rhythm.p_waves[late] = rng.choice([NO_P, SINUS_P])
+    return rhythm
+
+
+def fibrillation(rng: Generator, count: int) -> Rhythm:
+    """Atrial fibrillation, or flutter with a varying block; some with ventricular beats."""
+    if rng.random() < 0.72:
+        # The AV node sets a shortest interval, and the wait beyond it has a long tail.
+        wait = rng.gamma(shape := rng.uniform(1, 6), 1 / shape, count) * rng.uniform(0.2, 0.55)
+        rr_s = _sinus_rr(rng, count, log_uniform(rng, 0.42, 1.1)) * (1 - wait.mean() + wait)
+        rr_s[rng.random(count) < rng.choice([0, 0, 0.03])] *= 2
+        rhythm = Rhythm.normal(rr_s, ATRIAL_WAVES)
+        rhythm.atrial_waves_hz = rng.uniform(5.5, 8)
+    else:
+        waves_hz = rng.uniform(4, 5.5)
+        ratio = rng.choice([2, 3, 4, 5], count, p=rng.dirichlet([1.5, 0.6, 0.7, 0.15]))
+        rhythm = Rhythm.normal(ratio / waves_hz * rng.normal(1, 0.05, count), ATRIAL_WAVES)
+        rhythm.atrial_waves_hz = waves_hz
+    if rng.random() < 0.4:
+        early = rng.random(count) < rng.uniform(0.02, 0.2)
+        rhythm.rr_s[early] = rng.uniform(0.4, 0.65) * rng.normal(1, 0.06, count)[early]
+        rhythm.classes[early], rhythm.wide_share[early] = V, 1.0
+    return rhythm
+
+
+def paroxysms(rng: Generator, count: int) -> Rhythm:
+    """Spells of fibrillation or flutter, whose beats are N, amid a rhythm that may have S beats."""
+    between = [supraventricular, supraventricular, block, block, sinus_arrhythmia]
+    rhythm, spell = between[rng.integers(len(between))](rng, count), fibrillation(rng, count)
+    during = _chain(rng, count, log_uniform(rng, 0.01, 0.08), 1 - log_uniform(rng, 0.01, 0.1))
+    for name in ("rr_s", "classes", "p_waves", "wide_share", "lone_p"):
+        getattr(rhythm, name)[during] = getattr(spell, name)[during]
+    rhythm.atrial_waves_hz = spell.atrial_waves_hz
+    return rhythm
+
+
+def paced(rng: Generator, count: int) -> Rhythm:
+    """A ventricular pacemaker, at times overtaken by the patient's own beats."""
+    period_s = 60 / rng.uniform(55, 95)
+    rhythm = Rhythm.normal(period_s * rng.normal(1, rng.uniform(0.002, 0.015), count), NO_P)
+    rhythm.classes[:], rhythm.wide_share[:], rhythm.spikes = Q, 1.0, True
+    if rng.random() < 0.5:
+        rhythm.lone_p = np.cumsum(np.full(count, rng.uniform(0.6, 1.3))) % 1
+    if rng.random() < 0.3:
+        early = _chain(rng, count, rng.uniform(0.01, 0.08), 0)
+        rhythm.rr_s[early] *= rng.uniform(0.55, 0.8)
+        rhythm.make_ventricular(early)
+    elif rng.random() < 0.6:
+        fused = _chain(rng, count, rng.uniform(0.02, 0.2), rng.uniform(0.3, 0.85))
+        own = fused & (rng.random(count) < rng.uniform(0, 0.5))
+        rhythm.wide_share[fused] = rng.uniform(0.1, 0.7, count)[fused]
+        rhythm.p_waves[fused] = SINUS_P
+        rhythm.classes[own], rhythm.wide_share[own] = N, 0.0
+        rhythm.rr_s[own] *= rng.uniform(0.88, 0.98, count)[own]
+    return rhythm
+
+
+def bundle_branch_block(rng: Generator, count: int) -> Rhythm:
+    """Wide beats that are normal, because the atria lead them. It may come and go with the rate."""
+    rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.2)))
+    blocked = np.ones(count, bool)
+    if rng.random() < 0.7:
+        blocked = _chain(rng, count, rng.uniform(0.02, 0.1), rng.uniform(0.94, 0.985))
+        slowing = log_uniform(rng, 1, 1.2) if rng.random() < 0.8 else 2
+        rhythm.rr_s[~blocked] *= slowing
+    rhythm.wide_share[blocked] = rng.uniform(0.6, 1)
+    rhythm.conducted = True
+    return rhythm
+
+
+RHYTHM_SHARES: dict[Callable[[Generator, int], Rhythm], float] = {
+    supraventricular: 0.12,
+    slow_sinus_with_atrial_runs: 0.06,
+    ventricular: 0.07,
+    fusion: 0.13,
+    steady: 0.04,
+    sinus_arrhythmia: 0.03,
+    wandering_pacemaker: 0.07,
+    block: 0.10,
+    fibrillation: 0.08,
+    paroxysms: 0.18,
+    paced: 0.05,
+    bundle_branch_block: 0.07,
+}

@@ -1,0 +1,135 @@
+"""Draws two-lead excerpts from the training patients, varied as new patients would vary."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ecgdvc.core.labels import N, Q, V
+from ecgdvc.datasets.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.excerpts.rhythms import RHYTHM_SHARES, log_uniform
+from ecgdvc.datasets.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap, render
+from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample
+from ecgdvc.signal.windows import cut_windows
+
+_KIND_SHARES = np.array([0.27, 0.30, 0.18, 0.04, 0.06, 0.15])  # of the beats drawn around
+
+
+class ExcerptSource:
+    def __init__(
+        self,
+        patients: Sequence[Excerpt],
+        noise: Sequence[NDArray[np.float32]],
+        generated_share: float,
+        rng: Generator,
+    ) -> None:
+        self.rng = rng
+        self.patients = [pair for patient in patients for pair in _lead_pairs(patient)]
+        self.noise = [lead / lead.std() for record in noise for lead in record]
+        counts = np.array([[len(beats) for beats in p.beats_by_kind] for p in self.patients])
+        weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1) * _KIND_SHARES
+        self.weights = weights / weights.sum()
+        self.hosts = [p for p in self.patients if len(clean_beats(p, N)) >= 20]
+        self.donors = [p for p in self.patients if len(clean_beats(p, V)) >= 5]
+        self.wide_donors = [p for p in self.donors if _is_wide(p, clean_beats(p, V))]
+        self.paced_donors = [p for p in self.patients if len(clean_beats(p, Q)) >= 50]
+        self.generated_share = generated_share if self.hosts and self.donors else 0.0
+
+    def draw(self, count: int) -> tuple[Excerpt, int]:
+        """About `count` clean beats, a QRS high, and the class that they were drawn for."""
+        rng = self.rng
+        if rng.random() < self.generated_share:
+            excerpt = self._generate(count)
+            present = np.unique(excerpt.classes)
+            kind = int(rng.choice(present[1:] if len(present) > 1 else present))
+        else:
+            row, kind = divmod(
+                rng.choice(self.weights.size, p=self.weights.ravel()), len(_KIND_SHARES)
+            )
+            patient = self.patients[row]
+            excerpt = patient.around(rng.choice(patient.beats_by_kind[kind]), count, rng)
+            kind = kind if kind <= Q else N
+        excerpt = self._mix_leads(self._reshape_waves(self._stretch(excerpt)))
+        return replace(excerpt, signal=excerpt.signal / excerpt.qrs_heights()), kind
+
+    def draw_noise(self, length: int) -> NDArray[np.float32]:
+        """One lead of recorded noise, or of white noise, with a deviation of about 1."""
+        if not self.noise or self.rng.random() < 0.15:
+            return self.rng.standard_normal(length, np.float32)
+        lead = self.noise[self.rng.integers(len(self.noise))]
+        start = self.rng.integers(max(len(lead) - length, 0) + 1)
+        step, sign = self.rng.choice([-1, 1], 2).tolist()
+        return np.resize(lead[start : start + length], length)[::step] * sign
+
+    def _pick(self, patients: Sequence[Excerpt]) -> Excerpt:
+        return patients[int(self.rng.integers(len(patients)))]
+
+    def _generate(self, count: int) -> Excerpt:
+        rng = self.rng
+        makers = list(RHYTHM_SHARES)
+        rhythm = makers[rng.choice(len(makers), p=list(RHYTHM_SHARES.values()))](rng, count)
+        if rhythm.spikes and self.paced_donors and rng.random() < 0.4:
+            donor = self._pick(self.paced_donors)
+        else:
+            donor = self._pick(
+                self.wide_donors if rhythm.spikes and self.wide_donors else self.donors
+            )
+        own = rhythm.wide_share.any() and donor in self.hosts and rng.random() < 0.5
+        return render(rhythm, donor if own else self._pick(self.hosts), donor, rng)
+
+    def _stretch(self, excerpt: Excerpt) -> Excerpt:
+        """Play it faster or slower: a little, or a lot where there is only normal rhythm."""
+        rng = self.rng
+        wild = (excerpt.classes == N).mean() > 0.97 and rng.random() < 0.3
+        speed = log_uniform(rng, 0.45, 2.6) if wild else np.exp(rng.normal(0, 0.08))
+        fs_hz = 4.0 * round(speed * FS_HZ / 4)  # whole input samples to a frame: one kernel
+        frames = int(np.ceil(excerpt.signal.shape[1] / fs_hz * FS_HZ / FRAME))
+        start, stop = input_span(0, frames, fs_hz)
+        padded = np.pad(excerpt.signal, ((0, 0), (-start, stop - excerpt.signal.shape[1])))
+        signal = resample(padded, fs_hz, 0, frames, rng.choice([24.0, 36.0, 50.0, 50.0]))
+        return Excerpt(signal, excerpt.positions * FS_HZ / fs_hz, excerpt.classes)
+
+    def _reshape_waves(self, excerpt: Excerpt) -> Excerpt:
+        """Give every beat the same new P, QRS and T, so that no patient can be recognised."""
+        rng = self.rng
+        if rng.random() < 0.3:
+            return excerpt
+        signal = excerpt.signal
+        length = signal.shape[1]
+        marks = np.rint(excerpt.positions).astype(np.intp).clip(0, length - 1)
+        centres, widths = np.array([-21, -3, 4, 34]), np.array([8, 3, 4, 14])
+        bumps = np.exp(-(((PIECE_LAGS - centres[:, None]) / widths[:, None]) ** 2))
+        log_gains = rng.normal(0, [0.4, 0.3, 0.3, 0.45], (2, 4)) @ bumps
+        pieces = np.broadcast_to(log_gains, (len(marks), *log_gains.shape))
+        signal = signal * np.exp(overlap(pieces, marks, length))
+        for lead in signal:
+            lead += rng.normal(0, 0.22) * np.roll(lead, rng.choice([-3, -2, 2, 3, 4]))
+        signal[1] = np.roll(signal[1], rng.integers(-1, 2))
+        return replace(excerpt, signal=signal)
+
+    def _mix_leads(self, excerpt: Excerpt) -> Excerpt:
+        """Other electrode positions see other mixtures of the same heart."""
+        rng = self.rng
+        mixing = np.eye(2)
+        if rng.random() < 0.5:
+            mixing = mixing + rng.normal(0, 0.5, (2, 2))
+        if rng.random() < 0.3:
+            mixing = mixing[::-1]
+        return replace(excerpt, signal=mixing.astype(np.float32) @ excerpt.signal)
+
+
+def _is_wide(patient: Excerpt, beats: NDArray[np.intp]) -> bool:
+    """Whether the beats stay above a third of their height for 100 ms, as paced beats do."""
+    size = np.abs(cut_windows(patient.signal, patient.positions[beats], 12, 28)).sum(axis=1)
+    return bool(np.median((size > size.max(axis=1, keepdims=True) / 3).sum(axis=1)) >= 0.1 * FS_HZ)
+
+
+def _lead_pairs(patient: Excerpt) -> list[Excerpt]:
+    """The first lead beside each other one, or beside itself, a QRS high."""
+    if len(patient.positions) == 0:
+        return []
+    signal = patient.signal / patient.qrs_heights()
+    others = range(1, len(signal)) or [0]
+    return [replace(patient, signal=signal[[0, other]]) for other in others]

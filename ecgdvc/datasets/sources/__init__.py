@@ -1,0 +1,1 @@
+"""Where records come from: manifests, downloads and simulated patients."""

@@ -1,0 +1,46 @@
+"""Simulated stand-ins for the public databases, written as WFDB records."""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+from ecgdvc.datasets.sources.simulate import LEADS, simulate, simulate_noise
+from ecgdvc.datasets.sources.splits import Cohort, Dataset
+from ecgdvc.io.wfdb.annotations import write_annotations
+from ecgdvc.io.wfdb.writer import write_record
+
+_COMMENTS = ["Simulated by ecgdvc: no real patient"]
+
+
+def stand_in(dataset: Dataset, cohort: Cohort) -> Dataset:
+    """A few simulated patients in each split of `dataset`, named so that none passes for real."""
+    splits = {
+        split: [f"sim{record}" for record in records[: cohort.patients]]
+        for split, records in dataset.splits.items()
+    }
+    return dataset.model_copy(update={**splits, "leads": list(LEADS[:1])})
+
+
+def write_patient(folder: Path, name: str, annotator: str = "atr", **patient: Any) -> None:
+    """Write `simulate(**patient)` as the record `name`."""
+    recording, annotations = simulate(**patient)
+    write_annotations(folder / f"{name}.{annotator}", annotations, recording.fs_hz)
+    write_record(folder, name, recording, _COMMENTS)
+
+
+def write_patients(folder: Path, dataset: Dataset, cohort: Cohort, paced: bool) -> None:
+    for record in stand_in(dataset, cohort).records:
+        patient = {"seed": _seed(record), "duration_s": cohort.duration_s, "paced": paced}
+        write_patient(folder, record, dataset.annotator, **patient)
+
+
+def write_noise(folder: Path, record: str, cohort: Cohort) -> None:
+    write_record(folder, record, simulate_noise(_seed(record), 2 * cohort.duration_s), _COMMENTS)
+
+
+def _seed(record: str) -> int:
+    return zlib.crc32(record.encode())
+
+
+def is_simulated(header: Path) -> bool:
+    return _COMMENTS[0] in header.read_text("utf-8", "replace")

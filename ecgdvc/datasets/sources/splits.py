@@ -1,0 +1,81 @@
+"""Which patients train, validate and test: `data`, `datasets` and `folders` in params.yaml."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt
+
+from ecgdvc.core.settings import Settings
+from ecgdvc.datasets.sources.manifest import BEAT_DATABASES, record_names
+from ecgdvc.errors import EcgdvcError, unknown_choice
+
+SPLITS = ("train", "validation", "test")
+
+
+def _inside_its_folder(name: str) -> str:
+    if not name or Path(name).is_absolute() or ".." in Path(name).parts:
+        raise ValueError("a record is named by its path inside the database's folder")
+    return name
+
+
+RecordName = Annotated[
+    str,
+    BeforeValidator(lambda name: str(name) if isinstance(name, int) else name),
+    AfterValidator(_inside_its_folder),
+]
+
+
+class Cohort(Settings):
+    patients: PositiveInt
+    duration_s: float = Field(ge=20)
+    paced: list[str]
+
+
+class Data(Settings):
+    source: Literal["physionet", "simulated"]
+    noise: list[str]
+    simulated: Cohort
+
+
+class Dataset(Settings):
+    database: str
+    leads: list[str]
+    train: list[RecordName]
+    validation: list[RecordName]
+    test: list[RecordName]
+    annotator: str = "atr"
+
+    @property
+    def is_public(self) -> bool:
+        return self.database in BEAT_DATABASES
+
+    @property
+    def splits(self) -> dict[str, list[str]]:
+        return {split: getattr(self, split) for split in SPLITS}
+
+    @property
+    def records(self) -> list[str]:
+        return [record for records in self.splits.values() for record in records]
+
+
+def check_datasets(datasets: Mapping[str, Dataset], folders: Mapping[str, str]) -> None:
+    """Refuse an unknown database or record, and a record that has two roles."""
+    roles: dict[tuple[str | Path, str], str] = {}
+    for name, dataset in datasets.items():
+        if not dataset.is_public and dataset.database not in folders:
+            choices = [*BEAT_DATABASES, *folders]
+            raise unknown_choice(f"datasets.{name}.database", dataset.database, choices)
+        place = dataset.database if dataset.is_public else Path(folders[dataset.database]).resolve()
+        for split, records in dataset.splits.items():
+            role = f"datasets.{name}.{split}"
+            for record in records:
+                if dataset.is_public and record not in record_names(dataset.database):
+                    known = record_names(dataset.database)
+                    raise unknown_choice(f"record in {role}:", record, known)
+                if (place, record) in roles:
+                    raise EcgdvcError(
+                        f"record {record} is in both {roles[place, record]} and {role}; "
+                        "keep it in one"
+                    )
+                roles[place, record] = role

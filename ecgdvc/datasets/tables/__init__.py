@@ -1,0 +1,1 @@
+"""What the data stages prepare for every model."""

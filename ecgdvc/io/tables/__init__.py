@@ -1,0 +1,1 @@
+"""Samples in rows and columns: text, NumPy, MATLAB and Parquet."""

@@ -1,0 +1,211 @@
+"""CSV, TSV and other text with a row per sample."""
+
+import warnings
+from array import array
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.contents import Contents
+from ecgdvc.io.leads import is_named_as_ecg
+from ecgdvc.io.limits import check_fits_in_memory
+from ecgdvc.io.tables import cells
+from ecgdvc.io.tables.apple_watch import one_value, watch_header
+from ecgdvc.io.tables.columns import Column, named_column, rises, table_contents
+from ecgdvc.io.tables.text_file import line_chunks, open_text, text_size
+from ecgdvc.io.tables.text_heading import Heading, read_heading
+from ecgdvc.io.tables.text_layout import Layout, find_layout, is_comment
+
+_DATA, _EMPTY_LINE, _EMPTY_CELLS, _COMMENT = range(4)
+_LONGEST_SPACING = 3  # more empty lines than this in a row are missing samples
+_LONGEST_FOOTER = 3
+_MOST_CATEGORIES = 10  # a column such as `ECG type` has few distinct values
+
+
+def text_contents(path: Path, fs_hz: float | None) -> Contents:
+    notes: list[str] = []
+    with open_text(path, notes) as text:
+        chunks = line_chunks(text)
+        head = next(chunks, [])
+        watch = watch_header(head)
+        layout, heading = watch or describe(head)
+        _check_leads_are_numbers(head, layout, heading)
+        check_fits_in_memory(
+            len(head) * len(layout.kinds) * text_size(path) / sum(len(line) + 1 for line in head)
+        )
+        rows = _Rows(layout)
+        for lines in chain([head[layout.first_row :]], chunks):
+            rows.add([one_value(line) for line in lines] if watch else lines)
+    columns = rows.finish(heading)
+    kind = "Apple Watch CSV" if watch else "text table"
+    contents = table_contents(kind, columns, fs_hz, heading.fs_hz)
+    return replace(contents, warnings=(*notes, *rows.notes, *contents.warnings))
+
+
+def describe(head: list[str]) -> tuple[Layout, Heading]:
+    opening = "".join(head[:200])[:4096].rstrip("\x00")
+    if sum(character < "\t" or "\r" < character < "\x1a" for character in opening) > 2:
+        raise EcgdvcError(
+            "it is not in a known format; give WFDB (with its .hea), EDF, BDF, ISHNE, CSV, "
+            "MAT, NumPy or Parquet"
+        )
+    layout = find_layout(head)
+    return layout, read_heading(head, layout)
+
+
+def _check_leads_are_numbers(head: list[str], layout: Layout, heading: Heading) -> None:
+    """Columns of text are passed over, which must not happen to a lead."""
+    for at, name in enumerate(heading.names):
+        if layout.kinds[at] == "text" and is_named_as_ecg(name):
+            rows = (cells.split(line, layout.delimiter) for line in head[layout.first_row :])
+            texts = [c for row in rows for c in row[at : at + 1] if cells.kind_of(c) == "text"]
+            if len(set(texts)) > _MOST_CATEGORIES:
+                raise EcgdvcError(
+                    f"the column {name[:40]!r} holds {_quoted(texts[0])}, which is not a plain "
+                    "number; write numbers such as -0.145, with no unit or brackets"
+                )
+
+
+class _Rows:
+    """Gathers the columns of numbers and times, a row per line."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._next_line = layout, layout.first_row + 1
+        self._columns = {at: array("d") for at, kind in enumerate(layout.kinds) if kind != "text"}
+        self._states = bytearray()
+        self._marks: dict[int, str] = {}  # each column's decimal mark, once it has shown one
+        self._held: list[str] = []  # the last lines, which may turn out to be a footer
+        self.notes: list[str] = []
+
+    def add(self, lines: list[str]) -> None:
+        lines = self._held + lines
+        self._held = lines[-20:]
+        self._convert(lines[:-20])
+
+    def finish(self, heading: Heading) -> list[Column]:
+        lines = self._held
+        for _ in range(_LONGEST_FOOTER):
+            while lines and not any(cells.split(lines[-1], self._layout.delimiter)):
+                lines.pop()
+            if lines and not self._is_whole_row(lines[-1]) and not is_comment(lines.pop()):
+                line = self._next_line + len(lines)
+                self.notes = [f"from line {line} on it is truncated or not data, and was left out"]
+        self._convert(lines)
+        columns = []
+        for at, stored in self._columns.items():
+            values = np.frombuffer(stored)
+            if self._layout.kinds[at] == "time":
+                columns.append(Column("time", "s", cells.past_midnight(values)))
+            else:
+                columns.append(named_column(heading.names[at], values, heading.units[at]))
+        if not any(self._states):
+            return columns
+        kept = self._kept_rows(timed=any(rises(column.values) for column in columns))
+        return [replace(column, values=column.values[kept]) for column in columns]
+
+    def _is_whole_row(self, line: str) -> bool:
+        found = [cells.kind_of(cell) for cell in cells.split(line, self._layout.delimiter)]
+        return all(
+            at < len(found) and found[at] in (kind, "blank")
+            for at, kind in enumerate(self._layout.kinds)
+            if kind in ("number", "time")
+        )
+
+    def _kept_rows(self, timed: bool) -> NDArray[np.bool_]:
+        """With no time column, only its length tells a run of missing samples from spacing."""
+        states = np.frombuffer(self._states, np.uint8)
+        if timed:
+            return states == _DATA
+        kept = states != _COMMENT
+        blank = (states == _EMPTY_LINE) | (states == _EMPTY_CELLS)
+        skipped = 0
+        for start, stop in np.flatnonzero(np.diff(blank, prepend=0, append=0)).reshape(-1, 2):
+            if stop - start <= _LONGEST_SPACING and (start == 0 or states[start] == _EMPTY_LINE):
+                kept[start:stop] = False
+                skipped += stop - start if start else 0
+        if skipped:
+            self.notes.append(f"{skipped} empty line(s) were skipped; write NaN for a lost sample")
+        if missing := int((blank & kept).sum()):
+            self.notes.append(f"{missing} empty row(s) were read as missing samples")
+        return kept
+
+    def _convert(self, lines: list[str]) -> None:
+        if not lines:
+            return
+        for at in self._columns.keys() - self._marks.keys():
+            self._learn_mark(at, lines)
+        values = self._plain(lines)
+        states = bytes(len(lines))
+        if values is None:
+            values, states = self._cell_by_cell(lines)
+        for stored, column in zip(self._columns.values(), values, strict=True):
+            stored.frombytes(column.tobytes())
+        self._states += states
+        self._next_line += len(lines)
+        check_fits_in_memory(len(self._states) * len(self._columns))
+
+    def _learn_mark(self, at: int, lines: list[str]) -> None:
+        sample = lines[:: max(len(lines) // 500, 1) | 1]
+        rows = (cells.split(line, self._layout.delimiter) for line in sample)
+        found = [row[at] for row in rows if at < len(row) and cells.kind_of(row[at]) == "number"]
+        if any("." in cell or "," in cell for cell in found):
+            self._marks[at] = cells.decimal_mark(found)
+
+    def _plain(self, lines: list[str]) -> list[NDArray[np.float64]] | None:
+        """Ten times faster, for lines that hold nothing but plain numbers."""
+        marks, delimiter = set(self._marks.values()), self._layout.delimiter
+        if "," in marks:
+            text = "\n".join(lines)
+            if "." in marks or "." in text or delimiter == ",":
+                return None
+            lines = text.replace(",", ".").split("\n")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                table = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        if table.shape != (len(lines), len(self._layout.kinds)):
+            return None
+        return [table[:, at] for at in self._columns]
+
+    def _cell_by_cell(self, lines: list[str]) -> tuple[list[NDArray[np.float64]], bytes]:
+        kinds, rows, states = self._layout.kinds, [], bytearray()
+        for number, line in enumerate(lines, self._next_line):
+            row = [] if is_comment(line) else cells.split(line, self._layout.delimiter)
+            if any(row):
+                states.append(_DATA)
+            else:
+                blank = _EMPTY_CELLS if line.strip() else _EMPTY_LINE
+                states.append(_COMMENT if is_comment(line) else blank)
+            too_few = self._layout.delimiter is None and 0 < len(row) < len(kinds)
+            if too_few or any(cells.kind_of(cell) == "number" for cell in row[len(kinds) :]):
+                raise EcgdvcError(
+                    f"line {number} has {len(row)} cells and the others have {len(kinds)}; "
+                    "correct that line"
+                )
+            rows.append(row + [""] * (len(kinds) - len(row)))
+        values = []
+        for at in self._columns:
+            column = [row[at] for row in rows]
+            try:
+                if kinds[at] == "time":
+                    values.append(cells.seconds(column))
+                else:
+                    values.append(cells.numbers(column, self._marks.get(at)))
+            except cells.BadCellError as bad:
+                if kinds[at] != "blank":
+                    raise EcgdvcError(
+                        f"line {self._next_line + bad.row} has {_quoted(column[bad.row])} where a "
+                        f"{kinds[at]} belongs; correct it, or leave it empty for a missing sample"
+                    ) from None
+                values.append(np.full(len(rows), np.nan))  # a column of occasional remarks
+        return values, bytes(states)
+
+
+def _quoted(cell: str) -> str:
+    """Long text may be the header of a second export, with a person's name in it."""
+    return repr(cell) if len(cell) <= 12 and not {",", " "} & set(cell) else "other text"

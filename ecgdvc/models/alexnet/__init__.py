@@ -1,0 +1,1 @@
+"""The transfer learning of Isin and Ozdalili 2017."""

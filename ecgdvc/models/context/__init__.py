@@ -1,0 +1,1 @@
+"""Our own classifier, which sees each beat beside its patient's usual beat and rhythm."""

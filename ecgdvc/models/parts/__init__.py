@@ -1,0 +1,1 @@
+"""What several of the papers' models are built from."""

@@ -1,0 +1,1 @@
+"""The stacked denoising autoencoder of Luo et al. 2017."""

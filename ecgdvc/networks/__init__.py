@@ -1,0 +1,1 @@
+"""The shipped networks that classify no beats, each with its training beside it."""

@@ -1,0 +1,1 @@
+"""Marks each beat's P, QRS and T waves."""

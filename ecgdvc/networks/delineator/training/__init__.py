@@ -1,0 +1,1 @@
+"""The delineator in torch, and the windows that it learns from."""

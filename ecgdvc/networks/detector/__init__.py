@@ -1,0 +1,1 @@
+"""Finds each QRS, and the signal that cannot be read."""

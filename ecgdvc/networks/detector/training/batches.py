@@ -1,0 +1,167 @@
+"""Training batches for the QRS detector: excerpts with the faults that recordings really have."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+
+from ecgdvc.core.labels import N
+from ecgdvc.datasets.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.excerpts.rhythms import log_uniform
+from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.networks.detector.detection import STEP, level
+from ecgdvc.signal.conditioning import remove_baseline
+from ecgdvc.signal.resample import FRAME, FS_HZ
+
+_WINDOW_STEPS = 160  # 10 s
+_EXCERPT_BEATS = 70
+_WINDOWS_PER_EXCERPT = 8
+_POOL = 256
+
+Pair = tuple[NDArray[np.float32], NDArray[np.float32]]  # levelled leads, and their targets
+
+
+def detector_batches(source: ExcerptSource, windows: int) -> Iterator[dict[str, NDArray]]:
+    rng = source.rng
+    pools = [deque((_draw(source, n) for _ in range(windows)), maxlen=_POOL) for n in (1, 2)]
+    while True:
+        count = 1 if rng.random() < 0.35 else 2
+        pool = pools[count - 1]
+        pool.extend(_draw(source, count) for _ in range(max(windows // _WINDOWS_PER_EXCERPT, 1)))
+        leads = np.zeros((windows, count, _WINDOW_STEPS * STEP), np.float32)
+        targets = np.zeros((windows, 4, _WINDOW_STEPS), np.float32)
+        for row in range(windows):
+            signal, truth = pool[rng.integers(len(pool))]
+            start = rng.integers(max(truth.shape[1] - _WINDOW_STEPS, 0) + 1)
+            truth = truth[:, start : start + _WINDOW_STEPS]
+            targets[row, :, : truth.shape[1]] = truth
+            leads[row, :, : truth.shape[1] * STEP] = signal[:, start * STEP :][:, : leads.shape[2]]
+        yield {"leads": leads, "targets": targets}
+
+
+def _draw(source: ExcerptSource, count: int) -> Pair:
+    rng = source.rng
+    excerpt, _ = source.draw(_EXCERPT_BEATS)
+    clean = Excerpt(excerpt.signal[:count], excerpt.positions, excerpt.classes)
+    positions = clean.centred_positions()
+    signal = clean.signal * _changing_gain(clean.signal.shape, rng)
+    length = signal.shape[1]
+    if rng.random() < 0.1:
+        positions = _insert_pause(signal, positions, excerpt.classes, rng)
+    if rng.random() < 0.1:
+        _add_pacing_spikes(signal, positions, rng)
+
+    noise = np.stack([_noise(source, length) for _ in signal])
+    gone = np.zeros(signal.shape, bool)
+    dead = np.zeros((count, length // FRAME), bool)
+    if rng.random() < 0.4:
+        leads = np.arange(count) if rng.random() < 0.5 else [rng.integers(count)]
+        frames = _span(length // FRAME, rng)
+        span = slice(frames.start * FRAME, frames.stop * FRAME)
+        flat, quiet = rng.random(2) < 0.2
+        for lead in leads:
+            size = log_uniform(rng, 0.002, 0.04) if quiet else log_uniform(rng, 0.15, 4)
+            gone[lead, span], dead[lead, frames] = True, flat
+            noise[lead, span] = _no_heart(source, length)[span] * size
+    signal = np.where(gone, 0, signal) + noise
+    if rng.random() < 0.07:
+        signal = signal.clip(-rng.uniform(0.3, 1), rng.uniform(0.3, 1))
+    signal *= ~np.repeat(dead, FRAME, axis=1)
+
+    levelled = level(signal.astype(np.float32), dead)
+
+    heartless = np.logical_and.reduce(gone)
+    positions = positions[~heartless[positions.astype(np.intp).clip(0, length - 1)]]
+    # A quiet baseline with no beats is a pause, which must stay readable.
+    unreadable = heartless[::STEP] & (_local_power(levelled * gone).max(axis=0) > 0.07**2)
+    quality = (~gone[:, ::STEP] / (1 + _local_power(noise) / 0.15**2)).max(axis=0)
+    beat, offset = _beat_targets(positions, length // STEP)
+    return levelled, np.array([beat, offset, unreadable, quality.clip(0, 1)], np.float32)
+
+
+def _local_power(leads: NDArray) -> NDArray:
+    return uniform_filter1d((leads**2).reshape(len(leads), -1, STEP).mean(axis=2), 31, axis=1)
+
+
+def _beat_targets(positions: NDArray[np.float64], steps: int) -> tuple[NDArray, NDArray]:
+    centres = np.arange(steps) + 0.5
+    marks = np.concatenate([[-99], positions / STEP, [steps + 99]])
+    offset = marks[np.searchsorted((marks[1:] + marks[:-1]) / 2, centres)] - centres
+    return np.clip(2.5 - 2 * np.abs(offset), 0, 1), offset.clip(-2, 2)
+
+
+def _span(length: int, rng: Generator) -> slice:
+    size = int(length * log_uniform(rng, 0.04, 2))
+    start = int(rng.integers(-size // 2, length - size // 2))
+    return slice(max(start, 0), min(start + size, length))
+
+
+def _changing_gain(shape: tuple[int, ...], rng: Generator) -> NDArray[np.float32]:
+    """A change of posture or a loose electrode shrinks a lead for a while."""
+    gain = np.ones(shape, np.float32)
+    for lead in gain:
+        if rng.random() < 0.2:
+            lead[_span(len(lead), rng)] = log_uniform(rng, 0.2, 2)
+    return gain
+
+
+def _insert_pause(
+    signal: NDArray[np.float32], positions: NDArray[np.float64], classes: NDArray, rng: Generator
+) -> NDArray[np.float64]:
+    first = int(rng.integers(max(len(positions) - 12, 1)))
+    stop = first + int(rng.integers(2, 10))
+    if stop >= len(positions) or classes[first] != N:
+        return positions
+    signal[:, max(int(positions[first]) - 14, 0) : int(positions[stop]) - 28] *= 0
+    return np.delete(positions, slice(first, stop))
+
+
+def _add_pacing_spikes(
+    signal: NDArray[np.float32], positions: NDArray[np.float64], rng: Generator
+) -> None:
+    """Ventricular, atrial or both, as they look after the low-pass filter."""
+    impulses = np.zeros(signal.shape[1], np.float32)
+    leads_s = np.array([rng.uniform(0.03, 0.08), rng.uniform(0.15, 0.28)])
+    for lead_s in leads_s[[[0], [1], [0, 1]][rng.integers(3)]]:
+        impulses[(positions - lead_s * FS_HZ).astype(np.intp).clip(0, len(impulses) - 1)] = 1
+    lags = np.arange(-8, 9)
+    spikes = np.convolve(impulses, np.sinc(lags * 0.56) * np.hanning(len(lags)), "same")
+    signal += spikes * rng.normal(0, 1, (len(signal), 1))
+
+
+def _noise(source: ExcerptSource, length: int) -> NDArray[np.float32]:
+    rng = source.rng
+    noise = source.draw_noise(length) * log_uniform(rng, 0.003, 0.04)
+    if rng.random() < 0.5:
+        span = _span(length, rng)
+        noise[span] += source.draw_noise(length)[span] * log_uniform(rng, 0.05, 0.45)
+    if rng.random() < 0.15:
+        jumps = (rng.random(length) < 0.2 / FS_HZ) * rng.normal(0, 2, length)
+        noise += _as_conditioned(np.cumsum(jumps))
+    if rng.random() < 0.05:  # hum that a low sampling rate folded into the pass band
+        hum = np.sin(2 * np.pi * rng.uniform(28, 42) / FS_HZ * np.arange(length))
+        noise += hum * log_uniform(rng, 0.02, 0.3)
+    return noise
+
+
+def _no_heart(source: ExcerptSource, length: int) -> NDArray[np.float32]:
+    """What an input shows with no ECG in it: noise of any colour, a tone, or saturation."""
+    rng = source.rng
+    kind = rng.random()
+    if kind < 0.45:
+        return source.draw_noise(length)
+    wave = gaussian_filter1d(rng.standard_normal(length), log_uniform(rng, 0.3, 12))
+    if kind > 0.75:
+        phase = 2 * np.pi * log_uniform(rng, 0.3, 40) / FS_HZ * np.arange(length)
+        wave = np.sin(phase) + wave * log_uniform(rng, 0.001, 0.3)
+    if rng.random() < 0.3:
+        wave = np.clip(wave / wave.std() * log_uniform(rng, 1, 100), -1, 1)
+    wave = _as_conditioned(wave)
+    return wave / (wave.std() + 1e-9)
+
+
+def _as_conditioned(wave: NDArray) -> NDArray[np.float32]:
+    return remove_baseline(gaussian_filter1d(wave, 0.8).astype(np.float32)[None])[0]

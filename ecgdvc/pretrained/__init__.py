@@ -1,0 +1,1 @@
+"""Copies of the shipped pipeline's networks, and the runtime that opens them."""

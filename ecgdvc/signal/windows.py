@@ -1,0 +1,30 @@
+"""Cuts a window around each beat out of the conditioned signal."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+BEFORE, WIDTH = 52, 96  # a whole beat, in samples: 406 ms before the mark and 344 ms after it
+
+
+def cut_windows(
+    signal: NDArray[np.float32],
+    positions: NDArray[np.float64],
+    before: int = BEFORE,
+    width: int = WIDTH,
+) -> NDArray[np.float32]:
+    """Windows shaped (beats, leads, width) at fractional positions, by cubic interpolation."""
+    padded = np.pad(signal, ((0, 0), (before + 1, width + 3)))
+    whole = np.clip(np.floor(positions), 0, signal.shape[1]).astype(np.intp)
+    f = np.clip(positions - whole, 0, 1).astype(np.float32)[:, None, None]
+    rows = sliding_window_view(padded, width + 3, axis=1).transpose(1, 0, 2)[whole]
+    taps = (
+        f * (f * (2 - f) - 1) / 2,
+        (f * f * (3 * f - 5) + 2) / 2,
+        f * (f * (4 - 3 * f) + 1) / 2,
+        f * f * (f - 1) / 2,
+    )
+    windows = np.zeros((len(whole), len(signal), width), np.float32)
+    for lag, tap in enumerate(taps):
+        windows += tap * rows[:, :, lag : lag + width]
+    return windows

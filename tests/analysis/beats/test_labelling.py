@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ecgdvc.analysis.beats import labelling
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.core.labels import N
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.sources.simulate import simulate
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.models.context.inputs import GROUP
+
+
+def patient(seed=1, duration_s=180, **options):
+    recording, annotations = simulate(seed, duration_s, **options)
+    return recording, *annotations.beats("chazal")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_simulated_beats_are_found_on_the_qrs_and_labelled(seed):
+    recording, samples, classes = patient(seed)
+    beats = label_beats(recording)
+    assert len(beats.samples) == len(samples)
+    assert np.abs(beats.samples - samples).max() < 0.04 * recording.fs_hz
+    assert (beats.classes == classes).mean() > 0.95
+    np.testing.assert_allclose(beats.probabilities.sum(axis=1), 1, atol=1e-5)
+
+
+@pytest.mark.parametrize("block_frames", [97, 500])
+def test_block_edges_change_no_label(block_frames, monkeypatch):
+    recording, _, _ = patient(2, 900, fs_hz=257.3)
+    signal = recording.signal.copy()
+    signal[60_000:66_000] = np.nan
+    signal[120_000:135_000] = np.random.default_rng(0).normal(size=(15_000, 2))
+    recording = replace(recording, source=signal)
+    whole = label_beats(recording, block_frames=10**9, threads=1)
+    monkeypatch.setattr(labelling, "_CHUNK", 3 * GROUP)
+    blocks = label_beats(recording, block_frames=block_frames, threads=2)
+    assert len(whole.unreadable) == 2
+    np.testing.assert_array_equal(blocks.samples, whole.samples)
+    np.testing.assert_array_equal(blocks.unreadable, whole.unreadable)
+    np.testing.assert_array_equal(blocks.classes, whole.classes)
+    np.testing.assert_allclose(blocks.probabilities, whole.probabilities, atol=1e-3)
+
+
+def test_lead_order_polarity_gain_and_repeats_change_nothing():
+    recording, _, _ = patient()
+    expected = label_beats(recording)
+    changed = np.tile(recording.signal[:, ::-1] * [-1000, 0.01], 3)
+    beats = label_beats(Recording(changed, recording.fs_hz, tuple("abcdef")))
+    np.testing.assert_array_equal(beats.samples, expected.samples)
+    np.testing.assert_allclose(beats.probabilities, expected.probabilities, atol=1e-3)
+
+
+@pytest.mark.parametrize("pause_s", [3, 5, 9])
+def test_a_quiet_pause_is_readable(pause_s):
+    recording, samples, _ = patient()
+    signal, start = recording.signal.copy(), samples[80] + 170
+    stop = samples[samples > start + pause_s * 360][0] - 90
+    signal[start:stop] = np.linspace(signal[start], signal[stop], stop - start)
+    signal += np.random.default_rng(0).normal(0, 0.01, signal.shape)
+    beats = label_beats(replace(recording, source=signal))
+    assert len(beats.unreadable) == 0
+    assert np.diff(beats.samples).max() > pause_s * 360
+
+
+@pytest.mark.parametrize("rate_bpm", [35, 50, 120, 180])
+def test_steady_rhythm_stays_normal_at_any_rate(rate_bpm, real_data):
+    import wfdb
+
+    signal = wfdb.rdrecord(real_data / "mitdb" / "116", sampto=72_000).p_signal
+    own_bpm = 60 * 360 / np.median(np.diff(label_beats(Recording(signal, 360, ("a", "b"))).samples))
+    beats = label_beats(Recording(signal, 360 * rate_bpm / own_bpm, ("a", "b")))
+    assert len(beats.samples) == pytest.approx(200 / 60 * own_bpm, rel=0.05)
+    assert (beats.classes == N).mean() > 0.9
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 5])
+def test_any_number_of_given_positions_is_kept(count):
+    recording, samples, _ = patient(duration_s=20)
+    beats = label_beats(recording, positions=samples[:count], embed=True)
+    np.testing.assert_array_equal(beats.samples, samples[:count])
+    assert beats.probabilities.shape == (count, 5)
+    assert beats.warnings
+
+
+@pytest.mark.parametrize("positions", [[5, 3], [-1], [10**7]])
+def test_impossible_positions_are_refused(positions):
+    with pytest.raises(EcgdvcError, match="given beat"):
+        label_beats(patient(duration_s=10)[0], positions=np.array(positions))
+
+
+def test_an_unknown_model_names_the_choices():
+    with pytest.raises(EcgdvcError, match="unknown model 'contxt'.*context"):
+        label_beats(patient(duration_s=10)[0], model="contxt")

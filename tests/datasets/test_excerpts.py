@@ -1,0 +1,51 @@
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from ecgdvc.core.labels import N, S
+from ecgdvc.datasets.excerpts import rhythms
+from ecgdvc.datasets.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.excerpts.synthesis import render
+from ecgdvc.datasets.sources.simulate import simulate
+from ecgdvc.models.context.batches import context_batches
+from ecgdvc.networks.detector.training.batches import detector_batches
+from ecgdvc.signal.conditioning import condition, to_conditioned
+
+
+@pytest.fixture(scope="module")
+def patient():
+    recording, annotations = simulate(1, 300)
+    samples, classes = annotations.beats("chazal")
+    return Excerpt(condition(recording.source, 360).signal, to_conditioned(samples, 360), classes)
+
+
+@pytest.mark.parametrize("make", rhythms.RHYTHM_SHARES)
+def test_every_generated_beat_has_a_qrs_at_its_mark(make, patient):
+    rng = np.random.default_rng(0)
+    excerpt = render(make(rng, 100), patient, patient, rng)
+    size = np.abs(excerpt.signal).max(axis=0)
+    assert len(excerpt.classes) == len(excerpt.positions) == 100
+    assert min(size[mark - 6 : mark + 7].max() for mark in excerpt.positions.astype(int)) > 0.2
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_generated_s_beats_are_earlier_than_normal_ones(seed):
+    rhythm = rhythms.supraventricular(np.random.default_rng(seed), 400)
+    early, normal = (np.median(rhythm.rr_s[rhythm.classes == kind]) for kind in (S, N))
+    assert early < 0.92 * normal
+
+
+@pytest.mark.parametrize(
+    "batches", [lambda s: context_batches(s, 8, 20), lambda s: detector_batches(s, 8)]
+)
+def test_one_seed_gives_the_same_finite_batches(batches, patient):
+    def draw(seed):
+        source = ExcerptSource([patient], [], 0.5, np.random.default_rng(seed))
+        return np.concatenate([v.ravel() for b in islice(batches(source), 15) for v in b.values()])
+
+    first = draw(0)
+    assert np.isfinite(first).all()
+    assert np.array_equal(first, draw(0))
+    assert not np.array_equal(first, draw(1))

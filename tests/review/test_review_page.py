@@ -1,0 +1,185 @@
+import http.client
+import json
+import subprocess
+import sys
+import threading
+from dataclasses import replace
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+import wfdb
+from playwright.sync_api import expect
+
+from ecgdvc.cli.main import main
+from ecgdvc.io.wfdb.writer import write_record
+from ecgdvc.review.journal import Journal
+from ecgdvc.review.server import ReviewServer
+from ecgdvc.review.session import Session
+
+
+@pytest.fixture
+def start_command(tmp_path, patient):
+    """Starts `ecgdvc review` on a simulated record, and gives the process and its address."""
+    write_record(tmp_path, "demo", patient(240, 250)[0], [])
+    command = ["review", tmp_path / "demo.hea", "--out", tmp_path / "out", "--no-browser"]
+    processes = []
+
+    def start():
+        process = subprocess.Popen(
+            [sys.executable, "-m", "ecgdvc", *command], stdout=subprocess.PIPE, text=True
+        )
+        processes.append(process)
+        return process, process.stdout.readline().strip()
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def serve(tmp_path):
+    with ReviewServer(0) as server:
+
+        def start(recording, beats):
+            journal = Journal(tmp_path / "edits.jsonl", recording)
+            session = Session(recording, beats, journal, label_at=None)
+            threading.Thread(target=server.serve, args=(session, tmp_path), daemon=True).start()
+            return server
+
+        yield start
+        server.shutdown()
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+    page.wait_for_selector("body[aria-busy=false]")
+
+
+def counts(page):
+    press(page)
+    return {label: int(page.inner_text(f"#count-{label}").replace(",", "")) for label in "NSVFQ"}
+
+
+def click_between_beats(page):
+    left, right = (page.locator(".interval").nth(i).bounding_box() for i in (1, 2))
+    page.mouse.click(left["x"] + left["width"] / 2, right["y"] + 80)
+
+
+def test_edits_survive_a_kill_and_are_exported(page, start_command, tmp_path):
+    process, url = start_command()
+    page.goto(url)
+    before = counts(page)
+    page.locator(".group.V", has_text="beats").first.click()
+    press(page, "q")
+    assert counts(page) == before | {"V": before["V"] - 1, "Q": before["Q"] + 1}
+    press(page, "ArrowRight", "Delete")
+    assert sum(counts(page).values()) == sum(before.values()) - 1
+    press(page, "Control+z")
+    assert sum(counts(page).values()) == sum(before.values())
+
+    page.locator("#overview").click(position={"x": 1, "y": 5})
+    expect(page.locator(".time").first).to_have_text("0:00")
+    click_between_beats(page)
+    press(page, "a", "s")
+    edited = counts(page)
+    assert edited == before | {"V": before["V"] - 1, "Q": before["Q"] + 1, "S": before["S"] + 1}
+
+    press(page, "l")
+    adapted = counts(page)
+    assert adapted["Q"] > edited["Q"]
+    expect(page.locator("#changes")).to_contain_text("V → Q")
+    expect(page.locator(".card.Q").first).to_contain_text("was ")
+
+    page.goto("about:blank")
+    process.kill()
+    process.wait()
+    page.goto(start_command()[1])
+    assert counts(page) == adapted
+    press(page, "u")
+    assert counts(page) == edited
+
+    press(page, "e")
+    symbols = wfdb.rdann(str(tmp_path / "out/reviewed/demo"), "atr").symbol
+    assert {label: symbols.count(label) for label in "NSVFQ"} == edited
+    labels = tmp_path / "out/demo.labels.csv"
+    again = ["classify", tmp_path / "demo.hea", "--labels", labels, "--out", tmp_path / "again"]
+    assert main(list(map(str, again))) == 0
+    assert "Q" in wfdb.rdann(str(tmp_path / "again/demo"), "aami").symbol
+
+
+def test_the_page_stays_small_with_100_000_beats(page, serve, patient):
+    recording, beats = patient(1800, repeats=56)
+    assert len(beats.samples) > 100_000
+    sizes = []
+    page.on("response", lambda response: sizes.append(int(response.headers["content-length"])))
+    page.goto(serve(recording, beats).url)
+    before = counts(page)
+    page.locator(".group.N", has_text="Shape 1, on time").click()
+    press(page, "Shift+Q")
+    assert counts(page)["Q"] > 50_000
+    press(page, "u", "PageDown", "j", "h")
+    assert counts(page) == before
+    page.locator("#overview").click()
+    expect(
+        page.locator(".time", has_text="14:0").or_(page.locator(".time", has_text="13:5")).first
+    ).to_be_attached()
+    assert page.locator("*").count() < 3000
+    assert max(sizes) < 300_000
+
+
+def test_a_recording_with_no_beats_can_be_given_one(page, serve, patient):
+    recording, beats = patient(10)
+    nothing = replace(beats, samples=beats.samples[:0], probabilities=beats.probabilities[:0])
+    page.goto(serve(replace(recording, name="<i>x"), nothing).url)
+    press(page)
+    press(page, "v", "ArrowDown", "j", "Shift+V")
+    expect(page.locator("h1")).to_have_text("<i>x")
+    page.locator("#strip").click()
+    press(page, "a")
+    assert counts(page) == {"N": 1, "S": 0, "V": 0, "F": 0, "Q": 0}
+
+
+def test_only_the_page_with_the_token_is_answered(serve, patient):
+    recording, beats = patient(10)
+    server = serve(recording, beats)
+    assert server.server_address[0] == "127.0.0.1"
+    token, edit = urlsplit(server.url).query, {"sample": int(beats.samples[0]), "label": "Q"}
+
+    def status(path, body=edit, **headers):
+        connection = http.client.HTTPConnection(*server.server_address)
+        connection.request("POST" if body else "GET", path, body and json.dumps(body), headers)
+        response = connection.getresponse()
+        assert response.status == 200 or server.token not in f"{response.headers}{response.read()}"
+        connection.close()
+        return response.status
+
+    for path in ("/", "/api/state", "/static/main.js", "/?token=wrong", "/?token=%C3%A9"):
+        assert status(path, None) == 403
+    assert status("/api/label") == 403
+    for headers in (
+        {"Origin": "http://elsewhere.invalid"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Host": "elsewhere.invalid"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ):
+        assert status(f"/api/label?{token}", **headers) == 403
+    assert status(f"/static/../server.py?{token}", None) == 404
+    assert status(f"/api/label?{token}", {"sample": "x"}) == 400
+    assert status(f"/api/label?{token}", edit | {"label": "X"}) == 409
+    assert server.session.journal.edits == []
+    assert status(f"/api/label?{token}") == 200
+    assert np.bincount(server.session.table["label"])[4] == 1
+
+
+def test_a_busy_port_and_an_export_over_the_input_are_refused(tmp_path, patient, capsys):
+    write_record(tmp_path / "reviewed", "demo", patient(10)[0], [])
+    command = ["review", str(tmp_path / "reviewed/demo.hea"), "--no-browser", "--out"]
+    assert main([*command, str(tmp_path)]) == 2
+    assert "another --out" in capsys.readouterr().err
+    with ReviewServer(0) as other:
+        assert main([*command, str(tmp_path / "out"), "--port", str(other.server_port)]) == 2
+    assert "another --port" in capsys.readouterr().err
