@@ -1,7 +1,13 @@
+import errno
+import os
 import random
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -46,6 +52,13 @@ class Handler(BaseHTTPRequestHandler):
             fault = self.server.faults.pop(0) if self.server.faults else None
         if fault == "busy":
             return self.send_error(503)
+        if fault == "throttled":
+            self.send_response(429)
+            self.send_header("Retry-After", self.server.retry_after)
+            return self.end_headers()
+        if fault == "held":
+            self.server.holding.set()
+            self.server.released.wait()
         start = 0 if fault == "no ranges" else start
         body = FILES[name][start:]
         self.send_response(206 if start else 200)
@@ -109,6 +122,84 @@ def test_a_later_run_resumes_where_a_failed_one_stopped(server, tmp_path):
         fetched(tmp_path)
     assert fetched(tmp_path) == FILES
     assert server.starts[-1] == 50_000
+
+
+def test_a_second_fetch_waits_for_the_file_that_the_first_is_downloading(
+    server, tmp_path, monkeypatch
+):
+    server.faults, server.holding, server.released = ["held"], threading.Event(), threading.Event()
+    lock = fetch.FileLock
+
+    def release_the_server_then_lock(path):
+        server.released.set()
+        return lock(path)
+
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(fetched, tmp_path / "first")
+        server.holding.wait(60)
+        monkeypatch.setattr(fetch, "FileLock", release_the_server_then_lock)
+        try:
+            assert fetched(tmp_path / "second") == FILES
+        finally:
+            server.released.set()
+        assert first.result() == FILES
+    assert server.starts == [0]
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The downloader's sleeps, on a clock that only they advance."""
+    slept = []
+    clock = SimpleNamespace(sleep=slept.append, monotonic=lambda: sum(slept))
+    monkeypatch.setattr(download, "time", clock)
+    return slept
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "wait_s"),
+    [
+        ("30", 30),
+        ("86400", download.LONGEST_RETRY_AFTER_S),
+        ("Sat, 01 Jan 2000 00:00:45 GMT", 45),
+        ("Sat Jan  1 00:00:45 2000", 45),
+        ("Fri, 31 Dec 1999 23:00:00 GMT", 0.01),
+        ("soon", 0.01),
+    ],
+)
+def test_retry_after_is_honoured_up_to_a_cap(
+    server, tmp_path, monkeypatch, waits, retry_after, wait_s
+):
+    new_year = SimpleNamespace(now=lambda zone: datetime(2000, 1, 1, tzinfo=zone))
+    monkeypatch.setattr(download, "datetime", new_year)
+    server.faults, server.retry_after = ["throttled"] * 2, retry_after
+    assert fetched(tmp_path) == FILES
+    assert waits == [wait_s] * 2
+
+
+def test_a_server_that_always_throttles_is_given_up(server, tmp_path, waits):
+    server.faults, server.retry_after = ["throttled"] * 9, "30"
+    with pytest.raises(NoDataError, match="429"):
+        fetched(tmp_path)
+    assert waits == [30] * len(download.BACKOFF_S)
+
+
+@pytest.mark.parametrize(
+    ("owner", "writer", "folder"), [(Path, "open", "downloads"), (fetch.shutil, "copyfile", "raw")]
+)
+def test_a_full_disk_is_not_taken_for_missing_data(
+    server, tmp_path, monkeypatch, owner, writer, folder
+):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    manifest.manifest("mitdb")  # read while files can still be opened
+    with monkeypatch.context() as patch, pytest.raises(EcgdvcError) as error:
+        patch.setattr(owner, writer, full)
+        fetched(tmp_path)
+    assert not isinstance(error.value, NoDataError)
+    (line,) = str(error.value).splitlines()
+    assert folder in line and "No space left" in line
+    assert fetched(tmp_path) == FILES
 
 
 def test_a_server_that_always_corrupts_is_refused(server, tmp_path):

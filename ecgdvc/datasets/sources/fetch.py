@@ -1,20 +1,24 @@
 """Verified copies of public databases, from ECGDVC_DATA, else ../shared/data, else PhysioNet."""
 
+import errno
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit, urlunsplit
 
-from tqdm import tqdm
+from filelock import FileLock
 
 from ecgdvc.core.atomic import atomic_path
 from ecgdvc.datasets.sources.download import Downloader
 from ecgdvc.datasets.sources.manifest import VERSIONS, is_intact, manifest
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.terminal import track
 
 PHYSIONET = "https://physionet.org/files"
 _DOWNLOAD_ATTEMPTS = 3
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 class NoDataError(EcgdvcError):
@@ -36,14 +40,26 @@ def fetch_database(database: str, folder: Path, records: Iterable[str] | None = 
         wanted = set(records)
         names = [name for name in names if name.rpartition(".")[0] in wanted]
     source, downloader = _source(database), Downloader()
-    with tqdm(names, desc=f"fetch {database}", unit="file", mininterval=1, delay=0.2) as progress:
-        for name in progress:
-            if isinstance(source, Path):
-                found = _from_folder(source, database, name)
-            else:
-                found = _from_server(source, database, name, downloader)
-            with atomic_path(folder / name) as scratch:
-                shutil.copyfile(found, scratch)
+    for name in track(names, f"fetch {database}"):
+        if isinstance(source, Path):
+            found = _from_folder(source, database, name)
+        else:
+            found = _from_server(source, database, name, downloader)
+        with _writing_to(folder), atomic_path(folder / name) as scratch:
+            shutil.copyfile(found, scratch)
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    """Names the folder when a disk fills, which the system's error for a write does not."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        raise EcgdvcError(
+            f"cannot write to {folder} ({error.strerror}); free some space and run again"
+        ) from None
 
 
 def _project_root() -> Path:
@@ -80,11 +96,24 @@ def _from_server(base: str, database: str, name: str, downloader: Downloader) ->
     kept = _project_root() / "data" / "downloads" / database / name
     if kept.is_file() and is_intact(database, name, kept):
         return kept
+    with _writing_to(kept.parent):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(kept.with_name(f"{kept.name}.lock")):
+            # Another fetch may have finished this file while we waited for the lock.
+            if not (kept.is_file() and is_intact(database, name, kept)):
+                _download_verified(base, database, name, kept, downloader)
+    return kept
+
+
+def _download_verified(
+    base: str, database: str, name: str, kept: Path, downloader: Downloader
+) -> None:
     part = kept.with_name(f"{kept.name}.part")
     for _ in range(_DOWNLOAD_ATTEMPTS):
         url = _download(base, _layouts(database, name), part, downloader)
         if is_intact(database, name, part):
-            return part.replace(kept)
+            part.replace(kept)
+            return
         part.unlink()
     raise EcgdvcError(f"{url} fails its checksum; set ECGDVC_DATA to another copy of the data")
 
