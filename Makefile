@@ -12,9 +12,13 @@ all: setup  ## Run the pipeline and print the scores
 
 setup: $(VENV)/.installed  ## Install everything into .venv
 
+# On Linux, plain xgboost and its NCCL own the same files as xgboost-cu13 and torch's NCCL.
+# Removing one of a pair damages the other, so all four go and the right two are installed again.
 $(VENV)/.installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgdvc needs Python 3.11 or later: try make PYTHON=python3.11")'
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	@if [ "$$(uname)" = Linux ] && $(RUN) pip show --quiet xgboost 2>/dev/null; then \
+		$(RUN) pip uninstall --yes xgboost xgboost-cu13 nvidia-nccl-cu12 nvidia-nccl-cu13; fi
 	$(RUN) pip install --requirement requirements.txt
 	$(RUN) pip install --no-deps --editable .
 	@touch $@

@@ -1,8 +1,10 @@
 import ast
 import json
+import re
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
+from collections import defaultdict
+from importlib.metadata import distributions, packages_distributions
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,8 @@ ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 BASE = [Requirement(line) for line in PROJECT["dependencies"]]
 EXTRAS = [Requirement(r) for group in PROJECT["optional-dependencies"].values() for r in group]
+LINES = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+PINS = [Requirement(line) for line in LINES if line and not line.startswith("#")]
 SOURCES = ("ecgdvc", "stages", "studies", "benchmarks", "tools")
 
 # Runs commands from the given folder alone, as if no extra were installed.
@@ -36,14 +40,37 @@ def providers():
 
 
 def test_requirements_pin_what_pyproject_allows():
-    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
     pins = {}
-    for pinned in (Requirement(line) for line in lines if line and not line.startswith("#")):
+    for pinned in PINS:
         (pin,) = pinned.specifier
         assert pin.operator == "=="
         pins[canonicalize_name(pinned.name)] = pin.version
     for wanted in BASE + EXTRAS:
         assert pins[canonicalize_name(wanted.name)] in wanted.specifier, wanted
+
+
+def test_no_scipy_with_the_faulty_rank_filter_is_allowed():
+    (scipy,) = (requirement for requirement in BASE if requirement.name == "scipy")
+    assert list(scipy.specifier.filter(["1.15.0", "1.15.1", "1.15.2", "1.15.3"])) == ["1.15.3"]
+
+
+@pytest.mark.parametrize(
+    ("platform", "build"), [("linux", "xgboost-cu13"), ("darwin", "xgboost"), ("win32", "xgboost")]
+)
+def test_each_platform_gets_one_build_of_xgboost(platform, build):
+    for listed in (EXTRAS, PINS):
+        builds = [requirement for requirement in listed if requirement.name.startswith("xgboost")]
+        assert [b.name for b in builds if b.marker.evaluate({"sys_platform": platform})] == [build]
+
+
+def test_no_two_installed_distributions_own_one_shared_library():
+    owners = defaultdict(set)
+    for distribution in distributions():
+        for file in distribution.files or ():
+            if re.search(r"\.(so(\.\d+)*|dylib|dll|pyd)$", file.name):
+                owners[file.locate()].add(distribution.name)
+    assert owners
+    assert {path: both for path, both in owners.items() if len(both) > 1} == {}, "run `make setup`"
 
 
 def test_every_imported_library_is_declared_and_the_base_is_light():
@@ -56,7 +83,8 @@ def test_every_imported_library_is_declared_and_the_base_is_light():
                 imported.add(node.module.partition(".")[0])
     libraries, provided = imported - sys.stdlib_module_names - set(SOURCES), providers()
     assert {m for m in libraries if not provided.get(m, set()) & names(BASE + EXTRAS)} == set()
-    assert not names(BASE) & {"torch", "pytorch-lightning", "dvc", "xgboost", "scikit-learn"}
+    heavy = {"torch", "pytorch-lightning", "dvc", "xgboost", "xgboost-cu13", "scikit-learn"}
+    assert not names(BASE) & heavy
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
