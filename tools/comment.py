@@ -18,6 +18,17 @@ _LONGEST = 65_000  # GitHub refuses a longer comment
 _PAGE = 100
 
 
+def read_report(path: Path, commit: str) -> str:
+    """The report, or a notice to replace an earlier commit's if the check made none."""
+    if path.is_file():
+        return path.read_text("utf-8", "replace")
+    return (
+        f"## Metrics of {commit[:7]}: not compared\n\n"
+        "The check failed during set-up, or before it wrote its report. "
+        "See the log of the `check` workflow.\n"
+    )
+
+
 def post(report: str, commit: str) -> None:
     body = {"body": f"{MARKER}\n{report}"[:_LONGEST]}
     # Found by commit: a fork's run is not trusted to name its own pull request.
@@ -57,4 +68,4 @@ if __name__ == "__main__":
     parser.add_argument("report", type=Path)
     parser.add_argument("commit")
     arguments = parser.parse_args()
-    post(arguments.report.read_text("utf-8", "replace"), arguments.commit)
+    post(read_report(arguments.report, arguments.commit), arguments.commit)

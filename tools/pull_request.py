@@ -44,12 +44,7 @@ def main() -> int:
     sections += ["\n".join(f"- {fault}" for fault in faults)] if faults else []
     sections += [] if base else ["The base has no metrics to compare with."]
     for kind, target in (("metrics", SUMMARY), ("params", "params.yaml")):
-        command = sys.executable, "-m", "dvc", kind, "diff", revision, "--md", "--targets", target
-        table = _output(*command)
-        sections += [
-            f"### `dvc {kind} diff`",
-            "It failed." if table is None else table or "No change.",
-        ]
+        sections += [f"### `dvc {kind} diff`", _diff_table(kind, revision, target)]
     report = "\n\n".join(sections) + "\n"
 
     print(report)
@@ -59,6 +54,16 @@ def main() -> int:
         with Path(job_summary).open("a", encoding="utf-8") as file:
             file.write(report)
     return int(bool(faults))
+
+
+def _diff_table(kind: str, revision: str, target: str) -> str:
+    command = sys.executable, "-m", "dvc", kind, "diff", revision, "--md", "--targets", target
+    table = _output(*command)
+    if table is None:
+        return "It failed."
+    # With nothing to show, DVC still prints the table's heading and its rule.
+    rows = table.splitlines()[2:]
+    return table if rows else "No change."
 
 
 def _faults(

@@ -1,8 +1,10 @@
 """A user's own database, as documented, and the review of pull requests on top of it."""
 
 import json
+import os
 import shutil
 import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -13,7 +15,24 @@ from ruamel.yaml import YAML
 from ecgdvc.datasets.sources.cohort import write_patient
 from tools import comment, pull_request
 
-WORKFLOWS = sorted((Path(__file__).parents[2] / ".github/workflows").glob("*.yml"))
+ROOT = Path(__file__).parents[2]
+WORKFLOWS = sorted((ROOT / ".github/workflows").glob("*.yml"))
+FIRST_ON_NODE_24 = {
+    "actions/checkout": 5,
+    "actions/setup-python": 6,
+    "actions/upload-artifact": 6,
+    "actions/download-artifact": 7,
+}
+
+
+def steps():
+    jobs = [job for path in WORKFLOWS for job in YAML().load(path)["jobs"].values()]
+    return [step for job in jobs for step in job["steps"]]
+
+
+def step_with(key, text):
+    (step,) = (step for step in steps() if text in step.get(key, ""))
+    return step
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +110,23 @@ def test_worse_metrics_fail_with_both_diffs_in_the_job_summary(own, tmp_path):
     )
 
 
+def test_the_workflow_shows_no_change_for_what_only_the_base_changed(branch, tmp_path):
+    (branch.path / "notes.txt").write_text("The pull request's own change.")
+    branch.commit()
+    branch.run("git", "switch", "main")
+    branch.set({"models": {"sda": {"train": {"epochs": 9}}}})
+    branch.commit()
+    base = branch.run("git", "rev-parse", "HEAD")
+    branch.run("git", "switch", "--detach")
+    branch.run("git", "merge", "--no-ff", "--no-edit", "change")
+
+    command = step_with("run", "tools.pull_request")["run"].replace(".venv/bin/", "")
+    branch.run("bash", "-c", command, RUNNER_TEMP=str(tmp_path))
+    report = (tmp_path / "report.md").read_text()
+    assert f"against {base[:7]}: passed" in report
+    assert report.count("No change.") == 2 and "|" not in report
+
+
 def test_a_change_that_no_stage_uses_passes(branch, review):
     (branch.path / "ecgdvc/cli/score.py").write_text("")
     branch.set({"models": {"sda": {"train": {"epochs": 9}}}})
@@ -136,7 +172,9 @@ def test_absent_metrics_fail_and_a_base_with_none_passes(branch, review):
     assert status == 0 and "The base has no metrics" in report
 
 
-def test_later_runs_update_one_comment(monkeypatch):
+@pytest.fixture
+def comments(monkeypatch):
+    """The comments on the pull request of commit `abc`, at a local stand-in for GitHub."""
     comments = [{"id": 0, "user": {"login": "reviewer"}, "body": comment.MARKER}]
     pulls = [{"number": 6, "head": {"sha": "other"}}, {"number": 7, "head": {"sha": "abc"}}]
 
@@ -160,10 +198,35 @@ def test_later_runs_update_one_comment(monkeypatch):
         monkeypatch.setenv("GITHUB_REPOSITORY", "team/ecg")
         monkeypatch.setenv("GITHUB_TOKEN", "dummy")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        comment.post("first", "abc")
-        comment.post("second", "abc")
+        yield comments
         server.shutdown()
+
+
+def test_later_runs_update_one_comment(comments):
+    comment.post("first", "abc")
+    comment.post("second", "abc")
     assert [entry["body"] for entry in comments] == [comment.MARKER, f"{comment.MARKER}\nsecond"]
+
+
+def test_a_failed_set_up_replaces_the_earlier_verdict(comments, tmp_path):
+    command = step_with("run", "tools.comment")["run"].replace("python3", sys.executable)
+    environment = {**os.environ, "RUNNER_TEMP": str(tmp_path), "COMMIT": "abc"}
+    report = tmp_path / "report/report.md"
+    report.parent.mkdir()
+    report.write_text("passed")
+    subprocess.run(["bash", "-c", command], cwd=ROOT, env=environment, check=True)
+    assert comments[1]["body"].endswith("passed")
+
+    report.unlink()
+    assert step_with("uses", "download-artifact")["continue-on-error"]
+    subprocess.run(["bash", "-c", command], cwd=ROOT, env=environment, check=True)
+    _, ours = comments
+    assert "failed during set-up" in ours["body"] and "passed" not in ours["body"]
+
+
+def test_every_action_runs_on_node_24():
+    for action, version in (step["uses"].split("@v") for step in steps() if "uses" in step):
+        assert int(version) >= FIRST_ON_NODE_24[action], action
 
 
 def test_the_workflow_that_runs_a_forks_code_has_no_secrets_or_write_access():
