@@ -39,8 +39,6 @@ browser: setup
 		apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y chromium; \
 	else $(RUN) playwright install chromium || echo "No Chromium: its tests will be skipped."; fi
 
-# As in the pipeline, one BLAS thread keeps the rounding the same on machines of any size.
-studies: export OPENBLAS_NUM_THREADS := 1
 studies: setup  ## Run the studies and refresh the figures in docs/
 	$(RUN) dvc repro studies/dvc.yaml
 	$(RUN) studies.pages
@@ -48,8 +46,9 @@ studies: setup  ## Run the studies and refresh the figures in docs/
 bench: setup  ## Time ecgdvc beside its peers
 	$(RUN) benchmarks
 
-export: setup  ## Ship the pipeline's model as ONNX
-	$(RUN) studies.export
+export: setup  ## Train whichever shipped network is out of date, and copy all into the package
+	$(RUN) dvc repro stages/shipped/dvc.yaml
+	$(RUN) tools.export
 
 remote: setup  ## Share the cache: URL=folder or s3://bucket/prefix, and perhaps ENDPOINT=
 	@$(RUN) tools.remote "$$URL" --endpoint "$$ENDPOINT"

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 import platform
 import re
 import subprocess
@@ -15,6 +14,7 @@ from typing import Any
 from benchmarks.parts import PARTS, Bench
 from benchmarks.processes import python_module
 from ecgdvc.core.atomic import write_text
+from ecgdvc.core.threads import usable_cores
 from ecgdvc.datasets.sources.fetch import fetch_database
 from ecgdvc.datasets.sources.manifest import record_names
 from ecgdvc.errors import EcgdvcError, unknown_choice
@@ -28,7 +28,7 @@ def _machine() -> dict[str, Any]:
     named = re.search(r"model name\s*: (.*)", about.read_text()) if about.exists() else None
     return {
         "processor": named[1] if named else platform.machine(),
-        "cores": os.cpu_count(),
+        "cores": usable_cores(),
         "system": f"{platform.system()}, Python {platform.python_version()}",
         "versions": {name: version(name) for name in ("sleepecg", "neurokit2", "wfdb")},
     }

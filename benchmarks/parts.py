@@ -16,6 +16,7 @@ from typing import Any
 import ecgdvc
 from benchmarks.processes import ENVIRONMENT, Command, alternate, measure, python_module
 from benchmarks.recordings import as_edf, joined_wfdb
+from ecgdvc.core.threads import ONE_BLAS_THREAD
 
 _ARCHIVE_DAYS = 8
 _LOOPBACK = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
@@ -119,7 +120,7 @@ def _cluster(count: int, scratch: Path) -> Iterator[str]:
     address = f"tcp://127.0.0.1:{port}"
     scheduler = ["distributed.cli.dask_scheduler", f"--port={port}"]
     worker = ["distributed.cli.dask_worker", address, "--nthreads=1", "--no-nanny"]
-    settings = {"OPENBLAS_NUM_THREADS": "1", "DASK_TEMPORARY_DIRECTORY": os.fspath(scratch)}
+    settings = {**ONE_BLAS_THREAD, "DASK_TEMPORARY_DIRECTORY": os.fspath(scratch)}
     with ExitStack() as stack:
         for command in [scheduler, *[worker] * count]:
             process = subprocess.Popen(

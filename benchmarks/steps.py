@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import sys
 import threading
 import time
@@ -11,9 +10,11 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Any
 
+from ecgdvc.core.threads import use_one_blas_thread
+
 # Where each step's functions are looked up when they are called.
 STEPS = {
-    "read": ["io.assemble:_Leads.__getitem__", "batch.receipt:request"],
+    "read": ["io.channels.assemble:_Leads.__getitem__", "batch.receipt:request"],
     "filter": ["analysis.beats.blocks:condition"],
     "detect": ["analysis.beats.blocks:detect"],
     "describe beats": ["analysis.beats.blocks:cut_windows", "analysis.beats.labelling:describe"],
@@ -43,7 +44,7 @@ class _Clock:
 
 
 def step_seconds(arguments: list[str]) -> dict[str, float]:
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command does before it imports numpy
+    use_one_blas_thread()  # as the command does before it imports numpy
     clock = _Clock()
     for step, places in STEPS.items():
         for place in places:

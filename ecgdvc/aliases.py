@@ -29,17 +29,25 @@ MOVED = {
     "datasets.download": ["datasets.sources.download"],
     "datasets.fetch": ["datasets.sources.fetch"],
     "datasets.manifest": ["datasets.sources.manifest"],
-    "datasets.prepared": ["datasets.tables.prepared", "datasets.annotated"],
+    "datasets.prepared": [
+        "datasets.tables.prepared",
+        "datasets.annotated",
+        "datasets.sources.manifest",
+    ],
     "datasets.simulate": ["datasets.sources.simulate"],
     "datasets.splits": ["datasets.sources.splits"],
     "io.annotations": ["io.wfdb.annotations", "core.annotations"],
     "io.apple_watch": ["io.tables.apple_watch"],
     "io.atomic": ["core.atomic"],
+    "io.assemble": ["io.channels.assemble"],
     "io.cells": ["io.tables.cells"],
     "io.checksums": ["core.checksums"],
+    "io.contents": ["io.channels.contents"],
     "io.corrections": ["io.tables.corrections"],
     "io.edf": ["io.devices.edf"],
     "io.ishne": ["io.devices.ishne"],
+    "io.leads": ["io.channels.leads"],
+    "io.limits": ["io.channels.limits"],
     "io.numpy_array": ["io.tables.numpy_array"],
     "io.parquet_table": ["io.tables.parquet_table"],
     "io.physiobank_mat": ["io.tables.physiobank_mat"],
@@ -66,12 +74,12 @@ MOVED = {
     "report.review.session": ["review.session"],
     "report.review.table": ["review.table"],
     "report.review.views": ["review.views"],
-    "signal.beat_context": ["models.context.inputs", "signal.windows"],
+    "signal.beat_context": ["models.context.inputs", "models.context.timing", "signal.windows"],
     "signal.derivative_detector": ["baselines.derivative_detector"],
     "signal.filters": ["models.alexnet.filters", "models.dnn"],
     "signal.mfswt": ["models.sda.mfswt"],
     "signal.pan_tompkins": ["baselines.pan_tompkins"],
-    "signal.qrs": ["networks.detector.detection"],
+    "signal.qrs": ["networks.detector.detection", "networks.detector.levelling"],
     "signal.wave_windows": ["networks.delineator.windows"],
     "training.backbones": ["models.alexnet.backbones"],
     "training.beat_autoencoder": ["models.parts.autoencoder"],
@@ -88,6 +96,8 @@ MOVED = {
     "training.excerpts.synthesis": ["datasets.excerpts.synthesis"],
     "training.network_model": ["models.parts.network_model", "training.schedule"],
 }
+# A released name, and what it is called now.
+RENAMED = {"Descent": "GradientDescent"}
 
 
 def install() -> None:
@@ -124,9 +134,11 @@ class _Alias(SourceFileLoader):
         homes = new_homes(self.name)
         if len(homes) == 1 and not hasattr(module, "__path__"):
             sys.modules[self.name] = import_module(homes[0])
-        else:
-            for home in map(import_module, reversed(homes)):
-                vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
+            return
+        names = vars(module)
+        for home in map(import_module, reversed(homes)):
+            names |= {name: item for name, item in vars(home).items() if not name.startswith("__")}
+        names |= {old: names[new] for old, new in RENAMED.items() if new in names}
 
 
 class _Extended(SourceFileLoader):

@@ -3,9 +3,8 @@
 from ecgdvc.core.atomic import write_text
 from ecgdvc.datasets.sources.cohort import write_noise, write_patients
 from ecgdvc.datasets.sources.fetch import fetch_database
-from ecgdvc.datasets.sources.manifest import BEAT_DATABASES, NOISE_DATABASE
+from ecgdvc.datasets.sources.manifest import BEAT_DATABASES, NOISE_DATABASE, RAW
 from ecgdvc.datasets.sources.splits import Data, Dataset
-from ecgdvc.datasets.tables.prepared import RAW
 from stages.params import Params
 from stages.runner import run
 

@@ -1,8 +1,9 @@
-"""Where a model's stages keep their outputs, as dvc.yaml declares them."""
+"""Where the stages keep their outputs, as dvc.yaml declares them."""
 
 from pathlib import Path
 
 MODELS = Path("models")
+SHIPPED = MODELS / "shipped"
 CURVES = Path("data/curves")
 METRICS = Path("metrics")
 

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from ruamel.yaml import YAML, YAMLError
 
 from ecgdvc.core.settings import Settings
-from ecgdvc.errors import EcgdvcError
+from ecgdvc.errors import EcgdvcError, missing_parameter
 
 Section = TypeVar("Section", bound=Settings)
 
@@ -28,7 +28,7 @@ class Params:
         found = self.values
         for part in key.split("."):
             if not isinstance(found, dict) or part not in found:
-                raise EcgdvcError(f"{key} is missing from the parameters")
+                raise missing_parameter(key)
             found = found[part]
         return found
 

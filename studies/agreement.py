@@ -15,10 +15,13 @@ from ecgdvc.analysis.rhythm.episodes import KINDS
 from ecgdvc.analysis.rhythm.grades import STRETCH_S
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
-from ecgdvc.datasets.annotated import PreparedRecord, load_record
-from ecgdvc.datasets.tables.prepared import load_index, records
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.tables.prepared import load_index
 from ecgdvc.scoring.ec57 import MATCH_WINDOW_S
 from stages.metric_files import write_json
+from stages.params import Params
+from stages.runner import run
+from studies.protocol import real_records
 
 Summary = dict[str, Any]
 
@@ -98,10 +101,10 @@ def measure(prepared: Iterable[PreparedRecord]) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    result = measure(load_record("mitdb", name) for name in records("mitdb", "test"))
+def main(_: Params) -> None:
+    result = measure(real_records("mitdb", "test"))
     write_json(Path("metrics/agreement.json"), {"data": load_index("mitdb").source, **result})
 
 
 if __name__ == "__main__":
-    main()
+    run(main, needs_device=False)

@@ -7,34 +7,37 @@ from pathlib import Path
 import numpy as np
 
 from ecgdvc.core.labels import CLASSES
-from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.tables import prepared
+from ecgdvc.models.base import Example
 from ecgdvc.models.registry import build_model
 from ecgdvc.models.store import StoredModel, load_model, save_model
 from ecgdvc.scoring.metrics import confusion, intervals, scores
-from ecgdvc.signal.preprocessing import Preprocessing
 from stages.metric_files import write_json
 from stages.params import Params
 from stages.runner import run
+from stages.train import trained_on
 from studies import protocol
 
 
-def train_on_ds1(params: Params, name: str, noise: Sequence[Recording] = ()) -> StoredModel:
-    """Fit the model `name`, and keep it in models/studies/<name>."""
+def train(
+    params: Params, name: str, folder: str, datasets: Sequence[str] = ("mitdb",), repeat: int = 0
+) -> StoredModel:
+    """Fit the model `name` as the pipeline would, and keep it in models/studies/<folder>."""
     section = f"models.{name}"
     model = build_model(name, params.value(f"{section}.features"), params.value(f"{section}.train"))
-    train, validation = (
-        protocol.examples_of(model, protocol.real_records("mitdb", split))
-        for split in ("train", "validation")
-    )
-    model.fit(train, validation, replace(protocol.study_run(params), noise=noise))
-    index, folder = prepared.load_index("mitdb"), Path("models/studies", name)
-    preprocessing = Preprocessing.parse(index.preprocess, "preprocess")
-    save_model(folder, StoredModel(name, model, preprocessing, index.leads, simulated=False))
-    return load_model(folder)
+
+    def examples(split: str) -> list[Example]:
+        records = [r for dataset in datasets for r in protocol.real_records(dataset, split)]
+        return protocol.examples_of(model, records)
+
+    training = replace(protocol.study_run(params, repeat), noise=prepared.training_noise())
+    model.fit(examples("train"), examples("validation"), training)
+    path = Path("models/studies", folder)
+    save_model(path, trained_on(datasets, name, model))
+    return load_model(path)
 
 
-def write_row(params: Params, row: str, stored: StoredModel, trained_on: str = "DS1") -> None:
+def write_row(params: Params, row: str, stored: StoredModel, patients: str = "DS1") -> None:
     """Score `stored` on DS2, into metrics/leaderboard/<row>.json."""
     without = [str(record) for record in params.value("evaluate.without")]
     draws = params.value("evaluate.bootstrap_draws")
@@ -47,7 +50,7 @@ def write_row(params: Params, row: str, stored: StoredModel, trained_on: str = "
     rest_key = "_".join(["S_without", *without])
     result = {
         "model": stored.name,
-        "trained_on": trained_on,
+        "trained_on": patients,
         "size": stored.model.size,
         **scores(np.sum(everyone, 0), CLASSES),
         rest_key: scores(np.sum(rest, 0))["S"],
@@ -59,7 +62,7 @@ def write_row(params: Params, row: str, stored: StoredModel, trained_on: str = "
 
 
 def main(params: Params, name: str) -> None:
-    write_row(params, name, train_on_ds1(params, name))
+    write_row(params, name, train(params, name, name))
 
 
 if __name__ == "__main__":

@@ -11,10 +11,13 @@ from ecgdvc.analysis.live.stream import WARM_UP_S, Stream
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
-from ecgdvc.datasets.annotated import PreparedRecord, load_record
-from ecgdvc.datasets.tables.prepared import load_index, records
+from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.tables.prepared import load_index
 from ecgdvc.scoring import ec57
 from stages.metric_files import write_json
+from stages.params import Params
+from stages.runner import run
+from studies.protocol import real_records
 
 _BLOCK_S = 0.25
 
@@ -66,10 +69,10 @@ def measure(prepared: Iterable[PreparedRecord]) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    result = measure(load_record("mitdb", name) for name in records("mitdb", "test"))
+def main(_: Params) -> None:
+    result = measure(real_records("mitdb", "test"))
     write_json(Path("metrics/live.json"), {"data": load_index("mitdb").source, **result})
 
 
 if __name__ == "__main__":
-    main()
+    run(main, needs_device=False)

@@ -20,7 +20,7 @@ from ecgdvc.signal.filters import remove_median_baseline
 from ecgdvc.training.device import resolve_device
 from ecgdvc.training.minibatch import Batches, Classification
 from ecgdvc.training.run import Run
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 from stages.params import Params
 from stages.runner import run
 from studies import protocol
@@ -28,7 +28,7 @@ from studies import protocol
 
 class Study(Settings):
     patient_beats: list[NonNegativeInt] = Field(min_length=1)
-    adaptation: Descent
+    adaptation: GradientDescent
     grid_layers: list[NonNegativeInt]
     grid_units: list[PositiveInt] = Field(min_length=1)
     grid_training_share: float = Field(gt=0, le=1)
@@ -96,7 +96,7 @@ def main(params: Params) -> None:
     )
 
 
-def adapted(common: Sda, patient: Example, descent: Descent, run: Run) -> Sda:
+def adapted(common: Sda, patient: Example, descent: GradientDescent, run: Run) -> Sda:
     """A copy tuned on `patient`. A plain loop: starting a trainer would outlast these few steps."""
     beats = stack([patient])
     if beats is None:

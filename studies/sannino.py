@@ -17,7 +17,7 @@ from ecgdvc.core.settings import Settings
 from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.models.base import Example
 from ecgdvc.models.dnn import Dnn
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 from stages.params import Params
 from stages.runner import run
 from studies import protocol
@@ -30,7 +30,7 @@ class Study(Settings):
     skipped_s: NonNegativeFloat
     train_beats: tuple[PositiveInt, PositiveInt]
     test_beats: tuple[PositiveInt, PositiveInt]
-    descent: Descent
+    descent: GradientDescent
     runs: PositiveInt
 
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from dvc.config import Config
 from ruamel.yaml import YAML
-from tabulate import tabulate
 
 from ecgdvc.datasets.sources.fetch import NoDataError, fetch_database
 from ecgdvc.datasets.sources.manifest import NOISE_DATABASE
 from ecgdvc.scoring.metrics import SCORED
+from ecgdvc.terminal import format_table
 from stages.params import Params
 from stages.runner import run
 from stages.validation import Project, validate
@@ -47,7 +47,7 @@ def score_table(metrics: Path) -> str:
     intervals = json.loads((metrics / "intervals.json").read_bytes())["intervals"]
     ranges = {row["score"]: f"{row['low']:.1f} to {row['high']:.1f}" for row in intervals}
     rows = [
-        [name.replace("_", " "), *summary[name].values(), ranges.get(f"{name}.f1")]
+        [name.replace("_", " "), *map(_figure, summary[name].values()), ranges.get(f"{name}.f1")]
         for name in summary
         if name.partition("_")[0] in SCORED
     ]
@@ -57,9 +57,13 @@ def score_table(metrics: Path) -> str:
     model = summary["model"] + backbone
     return (
         f"{model} on {data}: test patients, de Chazal's classes, in percent\n\n"
-        f"{tabulate(rows, headers, floatfmt='.1f', missingval='-')}\n\n"
+        f"{format_table([headers, *rows])}\n\n"
         f"Accuracy {summary['accuracy']}, macro F1 {summary['macro_f1']}. More is in {metrics}/."
     )
+
+
+def _figure(percent: float | None) -> str | None:
+    return None if percent is None else f"{percent:.1f}"
 
 
 def _dvc(*arguments: str, **options: Any) -> int:

@@ -19,9 +19,9 @@ from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.assemble import assemble
-from ecgdvc.io.contents import Channel, Contents
-from ecgdvc.io.leads import with_distinct_names
+from ecgdvc.io.channels.assemble import assemble
+from ecgdvc.io.channels.contents import Channel, Contents
+from ecgdvc.io.channels.leads import with_distinct_names
 from ecgdvc.io.read import naming, read
 from ecgdvc.io.tables.corrections import read_corrections
 from ecgdvc.io.tables.numpy_array import array_contents
@@ -40,10 +40,12 @@ class Classification:
 
     @property
     def samples(self) -> NDArray[np.int64]:
+        """Each beat's sample number."""
         return self.beats.samples
 
     @property
     def times_s(self) -> NDArray[np.float64]:
+        """Each beat's time from the start."""
         return self.beats.samples / self.beats.fs_hz
 
     @property
@@ -58,6 +60,7 @@ class Classification:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Doubts about the input or the result, a line each."""
         return self.beats.warnings
 
     @cached_property
@@ -72,6 +75,7 @@ class Classification:
         return beat_columns(self.beats, self.waves)
 
     def to_pandas(self) -> "pandas.DataFrame":
+        """The beat table, with a row per beat."""
         import pandas
 
         return pandas.DataFrame(self.columns())
@@ -96,12 +100,30 @@ def classify(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Classification:
-    """Find and label the beats of a `Recording`, a file, or an array sampled at `fs` Hz.
+    """Find and label the beats of one recording. Nothing is printed or written.
 
-    `leads` picks channels by name, and `model` names a trained model's folder. `beats` gives
-    the positions: sample numbers, or the annotator of a file beside the recording. `labels`
-    adapts the classifier, and is a class letter by sample number or a `sample,label` CSV.
-    `waves` adds the P, QRS and T marks. `progress` is called with the share done.
+    Args:
+        recording: A `Recording`, a file's path, a data frame, or an array with its leads by row or
+            by column.
+        fs: The sampling rate in Hz, where `recording` does not state it.
+        leads: The channels to use, by name, in place of those that look like an ECG.
+        model: A trained model's folder or name, in place of the shipped classifier.
+        beats: Positions in place of detected beats: sample numbers, or the extension of an
+            annotation file beside the recording.
+        labels: Known labels to adapt to: a class letter by sample number, or a `sample,label` CSV.
+        waves: Add each beat's P, QRS and T marks.
+        threads: How many to use; by default, one for each core.
+        progress: Is called with the share done.
+
+    Returns:
+        The beats, their labels and their summary. Read its `warnings`.
+
+    Raises:
+        EcgdvcError: The input cannot be read, or an argument does not suit it.
+
+    Example:
+        >>> result = ecgdvc.classify("holter.edf")
+        >>> ventricular_s = result.times_s[result.labels == "V"]
     """
     path = Path(recording) if isinstance(recording, str | os.PathLike) else None
     if isinstance(labels, str | Path):

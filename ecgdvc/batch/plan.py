@@ -15,9 +15,9 @@ from ecgdvc.batch.job import Job, Options
 from ecgdvc.batch.receipt import read_receipt
 from ecgdvc.batch.table import is_batch_table
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.channels.limits import check_rate
 from ecgdvc.io.discovery import find_recordings
 from ecgdvc.io.formats import locate, recording_name
-from ecgdvc.io.limits import check_rate
 from ecgdvc.io.read import files_of, naming
 from ecgdvc.io.tables.corrections import read_corrections
 

@@ -1,7 +1,6 @@
 """Spreads jobs over local processes or a Dask cluster. Outcomes come as they finish."""
 
 import multiprocessing
-import os
 import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -11,6 +10,7 @@ from dataclasses import replace
 from ecgdvc.analysis.beats.model_choice import model_fingerprint
 from ecgdvc.batch.job import Job, Outcome
 from ecgdvc.batch.work import run_job
+from ecgdvc.core.threads import usable_cores
 from ecgdvc.errors import EcgdvcError
 
 _CONNECT_S = 10
@@ -20,9 +20,8 @@ _DIED = "the process that worked on it died, perhaps for lack of memory; try it 
 
 def on_processes(jobs: Sequence[Job], processes: int) -> Iterator[Outcome]:
     """Each process has a pool to itself, so one that dies takes only its own job with it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     processes = min(processes, len(jobs))
-    threads = max((cores or 1) // processes, 1)
+    threads = max(usable_cores() // processes, 1)
     waiting = [(job, False) for job in reversed(jobs)]
     idle = [_pool() for _ in range(processes)]
     running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Job, bool]] = {}

@@ -1,7 +1,6 @@
 """`ecgdvc classify`: label files or folders of recordings."""
 
 import argparse
-import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 from ecgdvc.batch.job import Job, Options, Outcome
 from ecgdvc.cli.input_options import FORMATS, add_input_options
 from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.threads import use_one_blas_thread
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import clock, plain, progress, say, say_table, warn
 
@@ -24,7 +24,6 @@ examples:
   ecgdvc classify archive --jobs 4 --format parquet --out results
   ecgdvc classify /data/archive --scheduler tcp://127.0.0.1:8786 --out /data/results"""
 _MOST_ROWS = 12
-_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.jobs < 1:
         raise EcgdvcError(f"--jobs is {arguments.jobs}; give 1 or more")
-    # Blocks are already spread over the cores. BLAS reads this when numpy is first imported.
-    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    use_one_blas_thread()  # before numpy is first imported
     from ecgdvc.batch.plan import plan
     from ecgdvc.batch.table import write_batch_table
 

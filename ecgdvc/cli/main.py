@@ -9,6 +9,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.terminal import say_error
 
 COMMANDS = {
     "classify": "label every beat of one or more recordings",
@@ -60,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (EcgdvcError, OSError) as error:
-        print("ecgdvc: error:", " ".join(str(error).split()), file=sys.stderr)
+        say_error(error)
         return 2
     except KeyboardInterrupt:
         return 130

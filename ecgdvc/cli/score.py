@@ -2,11 +2,11 @@
 
 import argparse
 import json
-import sys
 import warnings
 from typing import Any
 
 from ecgdvc.core.labels import CLASS_MAPS
+from ecgdvc.terminal import format_table, warn
 
 EXAMPLES = """examples:
   ecgdvc score mitdb results                   mitdb/100.atr against results/100.aami, and so on
@@ -41,17 +41,11 @@ def run(arguments: argparse.Namespace) -> int:
         result = score(arguments.reference_dir, arguments.test_dir, **options)
     print(json.dumps(result) if arguments.json else _report(result))
     for note in notes:
-        print(f"ecgdvc: warning: {note.message}", file=sys.stderr)
+        warn(str(note.message))
     return 0
 
 
 def _report(result: dict[str, Any]) -> str:
-    from tabulate import tabulate
-
-    def table(rows: list[list[Any]], headers: list[str]) -> str:
-        align = ["left"] + ["right"] * (len(headers) - 1)
-        return tabulate(rows, headers, disable_numparse=True, missingval="-", colalign=align)
-
     ratios = list(result["average"])
     rows = [
         [name, counts["qrs_se"][1], *(_percent(*counts[key]) for key in ratios)]
@@ -63,8 +57,8 @@ def _report(result: dict[str, Any]) -> str:
     matrix = [[name, *counts] for name, counts in result["gross"]["matrix"].items()]
     return "\n\n".join([
         f"EC57 comparison from {result['start_s']:g} s, {result['classes']} classes, in percent",
-        table(rows, headers),
-        table(matrix, ["Reference", *(name.lower() for name, *_ in matrix)]),
+        format_table([headers, *rows]),
+        format_table([["Reference", *(name.lower() for name, *_ in matrix)], *matrix]),
         "Columns are the test's labels. O, o: no beat. X, x: no beat, in an unreadable span.",
     ])  # fmt: skip
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 
 def sha256(path: Path) -> str:
+    """The file's SHA-256 sum, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

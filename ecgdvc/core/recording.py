@@ -30,10 +30,12 @@ class Recording:
 
     @property
     def n_samples(self) -> int:
+        """The samples in each lead, missing ones included."""
         return self.source.shape[0]
 
     @property
     def duration_s(self) -> float:
+        """The length, gaps included."""
         return self.n_samples / self.fs_hz
 
     @property

@@ -4,7 +4,7 @@ from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from ecgdvc.errors import EcgdvcError, unknown_choice
+from ecgdvc.errors import invalid_parameter
 
 
 class Settings(BaseModel):
@@ -21,14 +21,8 @@ class Settings(BaseModel):
             # A misspelt key is both unknown and missing, and the former says more.
             fault = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
             path = ".".join([section, *map(str, fault["loc"])]).strip(".")
-            if fault["type"] == "extra_forbidden":
-                parent, _, key = path.rpartition(".")
-                keys = _section_at(cls, fault["loc"][:-1]).model_fields
-                raise unknown_choice(f"key in {parent or 'the parameters'}:", key, keys) from None
-            if fault["type"] == "missing":
-                raise EcgdvcError(f"{path} is missing from the parameters") from None
-            reason = fault["msg"].removeprefix("Value error, ")
-            raise EcgdvcError(f"{path} cannot be {fault['input']!r}: {reason}") from None
+            keys = _section_at(cls, fault["loc"][:-1]).model_fields
+            raise invalid_parameter(path, fault, keys) from None
 
 
 def _section_at(root: type[BaseModel], path: tuple[int | str, ...]) -> type[BaseModel]:

@@ -15,6 +15,8 @@ from ecgdvc.io.wfdb.annotations import read_annotations, write_annotations
 
 @dataclass(frozen=True, eq=False)
 class PreparedRecord:
+    """A record's signal, its reference beats and all its marks."""
+
     name: str
     recording: Recording
     beats: NDArray[np.int64]  # sample numbers
@@ -23,6 +25,7 @@ class PreparedRecord:
 
 
 def save_recording(dataset: str, recording: Recording, annotations: Annotations | None) -> None:
+    """Keep a preprocessed record, with its annotations if it has any."""
     stem = SIGNALS / dataset / recording.name
     facts = {"fs_hz": recording.fs_hz, "leads": recording.leads, "units": recording.units}
     write_arrays(Path(f"{stem}.safetensors"), {"signal": recording.signal}, **facts)
@@ -31,10 +34,12 @@ def save_recording(dataset: str, recording: Recording, annotations: Annotations 
 
 
 def load_annotations(dataset: str, record: str) -> Annotations:
+    """Every reference mark of a prepared record."""
     return read_annotations(SIGNALS / dataset / f"{record}.atr")
 
 
 def load_record(dataset: str, record: str | int) -> PreparedRecord:
+    """All that is known of a prepared record."""
     key = dataset, str(record)
     loaded = load_recording(*key), load_beats(*key), load_classes(*key), load_annotations(*key)
     return PreparedRecord(str(record), *loaded)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import decode_header
+from ecgdvc.io.channels.contents import decode_header
 from ecgdvc.io.wfdb.header import read_header
 
 Format = Literal["wfdb", "edf", "ishne", "mat", "npy", "parquet", "text"]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecgdvc.core.recording import Recording
-from ecgdvc.io.leads import with_distinct_names
+from ecgdvc.io.channels.leads import with_distinct_names
 from ecgdvc.io.read import naming, read_with_contents
 
 _BLOCK_SAMPLES = 1 << 19

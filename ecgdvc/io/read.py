@@ -8,12 +8,12 @@ import numpy as np
 
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.assemble import assemble
-from ecgdvc.io.contents import Contents
+from ecgdvc.io.channels.assemble import assemble
+from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.channels.limits import check_rate
 from ecgdvc.io.devices.edf import edf_contents
 from ecgdvc.io.devices.ishne import ishne_contents
 from ecgdvc.io.formats import detect_format, locate, recording_name
-from ecgdvc.io.limits import check_rate
 from ecgdvc.io.tables.numpy_array import npy_contents
 from ecgdvc.io.tables.physiobank_mat import info_path, mat_contents
 from ecgdvc.io.tables.text_table import text_contents
@@ -23,11 +23,22 @@ from ecgdvc.io.wfdb.record import wfdb_contents
 def read(
     path: str | Path, fs: float | None = None, leads: str | Sequence[str] | None = None
 ) -> Recording:
-    """The ECG leads in a WFDB, EDF, BDF, ISHNE, text, MAT, NumPy or Parquet file.
+    """Open the ECG leads of a file in any format of docs/inputs.md. Long files stay on disk.
 
-    `fs` is the sampling rate in Hz, for a file that does not state one. `leads` names the
-    channels to take in place of those that look like an ECG. Doubts are in the result's
-    `warnings`, and anything unreadable raises `EcgdvcError`.
+    Args:
+        path: The file, or a WFDB record's name.
+        fs: The sampling rate in Hz, for a file that does not state one.
+        leads: The channels to take, by name, in place of those that look like an ECG.
+
+    Returns:
+        The recording, with any doubts in its `warnings`.
+
+    Raises:
+        EcgdvcError: The file cannot be read, or could be read in more than one way.
+
+    Example:
+        >>> recording = ecgdvc.read("strip.csv", fs=250)
+        >>> first_second = recording.block(0, 250)
     """
     return read_with_contents(Path(path), fs, leads)[0]
 

@@ -19,11 +19,11 @@ from ecgdvc.models.parts.autoencoder import (
     segments_and_intervals,
 )
 from ecgdvc.models.parts.network_model import Labelled, NetworkModel, outputs_of
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 
-class AeFnnTraining(Descent):
-    autoencoder: Descent
+class AeFnnTraining(GradientDescent):
+    autoencoder: GradientDescent
 
 
 class AeFnn(NetworkModel[AutoencoderFeatures, AeFnnTraining]):

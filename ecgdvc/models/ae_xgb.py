@@ -10,7 +10,6 @@ import xgboost
 from numpy.typing import NDArray
 from pydantic import PositiveFloat, PositiveInt
 from torch import Tensor
-from tqdm import trange
 
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.settings import Settings
@@ -22,14 +21,15 @@ from ecgdvc.models.parts.autoencoder import (
     segments_and_intervals,
 )
 from ecgdvc.models.parts.network_model import Labelled, NetworkModel, inputs_of, outputs_of
+from ecgdvc.terminal import track
 from ecgdvc.training.device import resolve_device
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 _TREES = "trees.ubj"
 
 
 class AeXgbTraining(Settings):
-    autoencoder: Descent
+    autoencoder: GradientDescent
     rounds: PositiveInt
     depth: PositiveInt
     eta: PositiveFloat
@@ -60,7 +60,7 @@ class AeXgb(NetworkModel[AutoencoderFeatures, AeXgbTraining]):
         }
         beats = xgboost.DMatrix(self._encode(train[0]), train[1].numpy())
         self.trees = xgboost.Booster(options, [beats])
-        for iteration in trange(settings.rounds, desc="trees", unit="round", mininterval=2):
+        for iteration in track(range(settings.rounds), "trees"):
             self.trees.update(beats, iteration)
         self.trees.set_param({"device": "cpu"})
 

@@ -16,7 +16,7 @@ from ecgdvc.models.base import Features, Run
 from ecgdvc.models.parts.network_model import Labelled, NetworkModel
 from ecgdvc.signal.segments import cut_segments, first_lead, z_score
 from ecgdvc.signal.wavelets import remove_wavelet_bands
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 _LENGTH = 260
 
@@ -25,7 +25,7 @@ class CnnFeatures(Settings):
     denoise: bool
 
 
-class CnnTraining(Descent):
+class CnnTraining(GradientDescent):
     momentum: float = Field(ge=0, lt=1)
     regularisation: NonNegativeFloat
     balance: bool

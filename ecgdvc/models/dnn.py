@@ -23,7 +23,7 @@ from ecgdvc.networks.delineator.delineation import delineate
 from ecgdvc.signal.filters import Lead, remove_median_baseline
 from ecgdvc.signal.intervals import surrounding_rr_s
 from ecgdvc.signal.segments import PAPER_FS_HZ, first_lead
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 _HIDDEN = (5, 10, 30, 50, 30, 10, 5)
 _INTERVALS = 4
@@ -34,7 +34,7 @@ class DnnFeatures(Settings):
     samples: int = Field(ge=2)
 
 
-class DnnTraining(Descent):
+class DnnTraining(GradientDescent):
     balance: bool
 
 

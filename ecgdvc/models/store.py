@@ -26,6 +26,8 @@ _CHECKSUMS = "SHA256SUMS.txt"
 
 @dataclass(frozen=True, eq=False)
 class StoredModel:
+    """A fitted model, with the preprocessing and the leads that it was trained on."""
+
     name: str
     model: BeatModel[Any, Any]
     preprocessing: Preprocessing
@@ -68,6 +70,17 @@ def save_model(folder: Path, stored: StoredModel) -> None:
 
 
 def load_model(folder: str | Path) -> StoredModel:
+    """Open a model that the pipeline trained. It needs the `train` extra.
+
+    Args:
+        folder: Such as `models/cnn`.
+
+    Raises:
+        EcgdvcError: A file is missing, damaged, or of a newer format.
+
+    Example:
+        >>> probabilities = load_model("models/cnn").predict(recording, beat_samples)
+    """
     folder = Path(folder)
     description = _verified_description(folder)
     if tuple(description["classes"]) != CLASSES:

@@ -50,6 +50,7 @@ def compare(
 
 
 def count_pairs(rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Matrix:
+    """The matrix that counts each pair of a row and a column of `ROWS`."""
     cells = np.asarray(rows, np.int64) * len(ROWS) + columns
     return np.bincount(cells, minlength=len(ROWS) ** 2).reshape(len(ROWS), len(ROWS))
 

@@ -26,10 +26,23 @@ def score(
     start: float = ec57.LEARNING_S,
     fs: float | None = None,
 ) -> dict[str, Any]:
-    """Compare each `<record>.<test>` with `<record>.<reference>`, from `start` seconds on.
+    """Compare two folders of WFDB annotation files, as ANSI/AAMI EC57 prescribes.
 
-    `gross` and each of `records` hold the matrix and bxb's ratios as [numerator, denominator].
-    `average` weighs each record alike, in percent. `fs` serves where no file states the rate.
+    Args:
+        reference_dir: The true annotations, and their headers.
+        test_dir: The annotations to score. A record on one side only gives a warning.
+        reference: The extension of the true files.
+        test: The extension of the scored files.
+        classes: `bxb` counts escape beats as S, and `chazal` as N.
+        start: The seconds left unscored at the start of each record.
+        fs: The sampling rate in Hz, where no file states it.
+
+    Returns:
+        `gross` and each of `records` hold the matrix, and each ratio as [numerator, denominator].
+        `average` weighs each record alike, in percent.
+
+    Example:
+        >>> found, true = ecgdvc.score("mitdb", "results")["gross"]["qrs_se"]
     """
     if not 0 <= start < math.inf:
         raise EcgdvcError(f"the start cannot be {start}; give seconds, 0 or more")

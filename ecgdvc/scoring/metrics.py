@@ -10,14 +10,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import CLASSES
-from ecgdvc.scoring.ec57 import Matrix, count_pairs
+from ecgdvc.core.recording import Recording
+from ecgdvc.scoring.ec57 import Matrix, compare, count_pairs
 
 SCORED = CLASSES[:4]  # the macro average leaves out Q, of which unpaced patients have almost none
 
 
 def confusion(true: NDArray[np.integer], predicted: NDArray[np.integer]) -> Matrix:
+    """Count beats by true class (rows) and predicted class (columns)."""
     return count_pairs(true, predicted)[: len(CLASSES), : len(CLASSES)]
+
+
+def confusion_at_detected(
+    reference: Annotations, found: Annotations, recording: Recording
+) -> Matrix:
+    """As `confusion`, from samples to labels: every beat counts, missed and invented ones too."""
+    whole = {"start_s": 0, "n_samples": recording.n_samples}
+    return compare(reference, found, recording.fs_hz, classes="chazal", **whole)
 
 
 def scores(matrix: Matrix, classes: Sequence[str] = SCORED) -> dict[str, Any]:

@@ -24,12 +24,20 @@ class Conditioned:
     missing: NDArray[np.bool_]  # frames that are mostly NaN; their signal is zero
     flat: NDArray[np.bool_]  # frames in which the input never changes
     first_frame: int
+    recording_s: float = np.inf  # the length of the whole recording
 
 
 def condition(
     source: SampleSource, fs_hz: float, first: int = 0, stop: int | None = None
 ) -> Conditioned:
-    """Those of the frames from `first` up to `stop` that exist, whatever else is asked for."""
+    """Filter and resample part of a recording. A frame is the same whatever else is asked for.
+
+    Args:
+        source: The samples, with a column per lead and NaN where missing.
+        fs_hz: Their rate.
+        first: The first frame wanted.
+        stop: One past the last; by default, the end. Frames that do not exist are left out.
+    """
     total = frame_count(source.shape[0], fs_hz)
     first, stop = max(first, 0), total if stop is None else min(stop, total)
     wide = (first - _MARGIN_FRAMES, stop + _MARGIN_FRAMES)
@@ -41,8 +49,7 @@ def condition(
     missing = np.zeros((len(leads), stop - first), bool)
     finite = np.isfinite(leads)
     for lead in np.flatnonzero(~finite.all(axis=1)):
-        absent_so_far = np.concatenate([[0], np.cumsum(~finite[lead])])
-        missing[lead] = np.diff(absent_so_far[edges]) > np.diff(edges) / 2
+        missing[lead] = _mostly(~finite[lead], edges)
         leads[lead] = fill_gaps(leads[lead])
     flat = _flat_frames(leads, edges)
 
@@ -50,7 +57,9 @@ def condition(
     signal = remove_baseline(resample(leads, fs_hz, *wide, CUTOFF_HZ))
     frames = signal.reshape(len(leads), -1, FRAME)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES].copy()
     frames[missing | flat] = 0
-    return Conditioned(frames.reshape(len(leads), -1), missing, flat, first)
+    return Conditioned(
+        frames.reshape(len(leads), -1), missing, flat, first, source.shape[0] / fs_hz
+    )
 
 
 def remove_baseline(signal: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -64,13 +73,19 @@ def remove_baseline(signal: NDArray[np.float32]) -> NDArray[np.float32]:
     for size in _BASELINE_MEDIANS:
         coarse = np.stack([median_filter(lead, size, mode="nearest") for lead in coarse])
     coarse += trend
+    baseline = _interpolated(coarse, step)
+    return np.subtract(signal, baseline, out=baseline)
+
+
+def _interpolated(coarse: NDArray[np.float32], step: int) -> NDArray[np.float32]:
+    """Straight lines through values that each stand at the middle of `step` samples."""
     rise = np.diff(coarse, axis=1, prepend=coarse[:, :1], append=coarse[:, -1:])
-    level = np.empty_like(signal)
+    fine = np.empty((len(coarse), coarse.shape[1] * step), coarse.dtype)
     for phase in range(step):
         lag = (phase - (step - 1) / 2) / step
         slope = rise[:, :-1] if lag < 0 else rise[:, 1:]
-        level[:, phase::step] = coarse + lag * slope
-    return np.subtract(signal, level, out=level)
+        fine[:, phase::step] = coarse + lag * slope
+    return fine
 
 
 def fill_gaps(lead: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -85,6 +100,12 @@ def fill_gaps(lead: NDArray[np.float32]) -> NDArray[np.float32]:
 def to_conditioned(samples: NDArray[np.int64], fs_hz: float) -> NDArray[np.float64]:
     """Sample numbers at `fs_hz` as fractional positions in the conditioned signal."""
     return np.asarray(samples, np.float64) * (FS_HZ / fs_hz)
+
+
+def _mostly(mask: NDArray[np.bool_], edges: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """For each frame between `edges`, whether `mask` holds for over half of its samples."""
+    so_far = np.concatenate([[0], np.cumsum(mask)])
+    return np.diff(so_far[edges]) > np.diff(edges) / 2
 
 
 def _flat_frames(leads: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.bool_]:

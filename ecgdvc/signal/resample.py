@@ -13,12 +13,24 @@ from numpy.typing import NDArray
 
 FS_HZ = 128
 FRAME = 32  # output samples
+FRAME_S = FRAME / FS_HZ
 _HALF_KERNEL_S = 0.09  # with the Kaiser window below, 12 Hz past the cut-off is 55 dB down
 _KAISER_BETA = 5.5
 _PHASES = 32  # a frame starts on the nearest 1/32 of an input sample
 
 
+def samples_in(duration_ms: float) -> int:
+    """The nearest whole number of output samples."""
+    return round(duration_ms * FS_HZ / 1000)
+
+
+def frames_in(duration_s: float) -> int:
+    """The nearest whole number of frames."""
+    return round(duration_s / FRAME_S)
+
+
 def frame_count(n_samples: int, fs_hz: float) -> int:
+    """The frames that cover `n_samples` of input, the last of them perhaps in part."""
     return int(np.ceil(n_samples / fs_hz * FS_HZ / FRAME))
 
 
@@ -38,7 +50,18 @@ def input_span(first: int, stop: int, fs_hz: float) -> tuple[int, int]:
 def resample(
     leads: NDArray[np.float32], fs_hz: float, first: int, stop: int, cutoff_hz: float
 ) -> NDArray[np.float32]:
-    """Those frames of `leads`, which holds a row per lead and exactly their `input_span`."""
+    """Low-pass filter and resample to `FS_HZ`.
+
+    Args:
+        leads: A row per lead, holding exactly the `input_span` of the frames.
+        fs_hz: The rate of `leads`.
+        first: The first frame to make.
+        stop: One past the last frame.
+        cutoff_hz: The filter's cut-off, which is lowered to stay under half of `fs_hz`.
+
+    Returns:
+        A row per lead, of `FRAME` samples for each frame.
+    """
     starts, phases = frame_starts(np.arange(first, stop), fs_hz)
     windows = sliding_window_view(leads, _geometry(fs_hz)[1], axis=1)
     frames = np.empty((len(leads), stop - first, FRAME), np.float32)
@@ -51,12 +74,14 @@ def resample(
 
 
 def _geometry(fs_hz: float) -> tuple[int, int]:
+    """In input samples: the kernel's reach to each side, and the width that one frame reads."""
     reach = int(np.ceil(_HALF_KERNEL_S * fs_hz))
     return reach, 2 * reach + int(np.ceil(fs_hz * FRAME / FS_HZ)) + 1
 
 
 @lru_cache(maxsize=256)
 def _kernels(fs_hz: float, cutoff_hz: float, phase: int) -> NDArray[np.float32]:
+    """A Kaiser-windowed sinc for each of a frame's samples, shaped (input width, FRAME)."""
     reach, width = _geometry(fs_hz)
     input_s = (np.arange(width) - reach - phase / _PHASES) / fs_hz
     lag_s = input_s[:, None] - np.arange(FRAME) / FS_HZ

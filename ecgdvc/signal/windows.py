@@ -13,18 +13,32 @@ def cut_windows(
     before: int = BEFORE,
     width: int = WIDTH,
 ) -> NDArray[np.float32]:
-    """Windows shaped (beats, leads, width) at fractional positions, by cubic interpolation."""
+    """Cut a window around each position, by Catmull-Rom interpolation.
+
+    Args:
+        signal: A row per lead. It counts as zero past its ends.
+        positions: Fractional sample numbers.
+        before: The samples of a window that precede its position.
+        width: All the samples of a window.
+
+    Returns:
+        The windows, shaped (positions, leads, width).
+    """
     padded = np.pad(signal, ((0, 0), (before + 1, width + 3)))
     whole = np.clip(np.floor(positions), 0, signal.shape[1]).astype(np.intp)
-    f = np.clip(positions - whole, 0, 1).astype(np.float32)[:, None, None]
+    fraction = np.clip(positions - whole, 0, 1).astype(np.float32)[:, None, None]
     rows = sliding_window_view(padded, width + 3, axis=1).transpose(1, 0, 2)[whole]
-    taps = (
+    windows = np.zeros((len(whole), len(signal), width), np.float32)
+    for lag, tap in enumerate(_catmull_rom(fraction)):
+        windows += tap * rows[:, :, lag : lag + width]
+    return windows
+
+
+def _catmull_rom(f: NDArray[np.float32]) -> tuple[NDArray[np.floating], ...]:
+    """The weights of four samples, for a point the fraction `f` from the second to the third."""
+    return (
         f * (f * (2 - f) - 1) / 2,
         (f * f * (3 * f - 5) + 2) / 2,
         f * (f * (4 - 3 * f) + 1) / 2,
         f * f * (f - 1) / 2,
     )
-    windows = np.zeros((len(whole), len(signal), width), np.float32)
-    for lag, tap in enumerate(taps):
-        windows += tap * rows[:, :, lag : lag + width]
-    return windows

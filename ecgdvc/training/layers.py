@@ -22,6 +22,8 @@ def convolution(
 
 
 class Residual(nn.Module):
+    """A dilated convolution, added to its input."""
+
     def __init__(self, maps: int, dilation: int, width: int = 3) -> None:
         super().__init__()
         self.body = convolution(maps, maps, width, dilation=dilation)

@@ -10,7 +10,7 @@ from torch.nn.functional import cross_entropy
 from torch.optim import Optimizer
 
 from ecgdvc.training.run import Run
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 from ecgdvc.training.trainer import make_trainer
 
 Rows = tuple[Tensor, ...]  # tensors of one length
@@ -54,7 +54,7 @@ class _Descend(pl.LightningModule):
         objective: nn.Module,
         optimizer: Optimizer,
         rows: tuple[Rows, Rows | None],
-        descent: Descent,
+        descent: GradientDescent,
         anneal: bool,
         seed: int,
     ) -> None:
@@ -109,7 +109,7 @@ def fit_minibatches(
     optimizer: Optimizer,
     train: Rows,
     validation: Rows | None,
-    descent: Descent,
+    descent: GradientDescent,
     run: Run,
     phase: str = "fit",
     anneal: bool = False,

@@ -13,7 +13,7 @@ class Schedule(Settings):
     generated_share: float = Field(ge=0, le=1)  # of excerpts, the rest being real
 
 
-class Descent(Settings):
+class GradientDescent(Settings):
     """The settings of gradient descent."""
 
     epochs: PositiveInt

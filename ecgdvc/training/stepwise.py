@@ -1,6 +1,5 @@
 """Trains a network for a set number of steps on an endless stream of generated batches."""
 
-import os
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.utils.data import DataLoader, IterableDataset
 
+from ecgdvc.core.threads import usable_cores
 from ecgdvc.training.run import Run
 from ecgdvc.training.schedule import Schedule
 from ecgdvc.training.trainer import make_trainer
@@ -54,7 +54,7 @@ class _Stepwise(pl.LightningModule):
     def train_dataloader(self) -> DataLoader:
         training = self.run.training
         stream = _Stream(self.batches, [training.seed, self.global_rank], self.round_steps)
-        spare_core = (os.cpu_count() or 1) >= training.devices * (training.threads + 1)
+        spare_core = usable_cores() >= training.devices * (training.threads + 1)
         return DataLoader(
             stream,
             batch_size=None,

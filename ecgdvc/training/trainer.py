@@ -2,13 +2,16 @@
 
 import logging
 import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import pytorch_lightning as pl
 import torch
 from dvclive import Live
-from tqdm import tqdm
+from pytorch_lightning.plugins.environments import LightningEnvironment
 
+from ecgdvc.terminal import progress
 from ecgdvc.training.device import resolve_device
 from ecgdvc.training.run import Run
 
@@ -20,33 +23,33 @@ class Curves(pl.Callback):
         self.folder = run.curves / phase if run.curves else None
         self.phase = phase
         self.live: Live | None = None
+        self.tell: Callable[[float], None] = lambda share: None
+        self.display = ExitStack()
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        self.bar = tqdm(
-            desc=self.phase,
-            total=trainer.estimated_stepping_batches,
-            unit="step",
-            mininterval=2,
-            disable=not trainer.is_global_zero,
-        )
+        self.steps, self.done = trainer.estimated_stepping_batches, 0
+        if trainer.is_global_zero:
+            self.tell = self.display.enter_context(progress(self.phase))
         if self.folder and trainer.is_global_zero:
             self.live = Live(str(self.folder), save_dvc_exp=False, dvcyaml=False, report=None)
 
     def on_train_batch_end(self, *_: Any, **__: Any) -> None:
-        self.bar.update()
+        self.done += 1
+        self.tell(self.done / self.steps)
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        values = {name: round(float(value), 5) for name, value in trainer.callback_metrics.items()}
-        self.bar.set_postfix(values, refresh=False)
         if self.live:
-            for name, value in values.items():
-                self.live.log_metric(name, value)
+            for name, value in trainer.callback_metrics.items():
+                self.live.log_metric(name, round(float(value), 5))
             self.live.next_step()
 
     def on_train_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        self.bar.close()
+        self.display.close()
         if self.live:
             self.live.end()
+
+    def on_exception(self, *_: Any, **__: Any) -> None:
+        self.display.close()
 
 
 def seed_run(run: Run) -> None:
@@ -61,11 +64,14 @@ def make_trainer(run: Run, phase: str, epochs: int, **options: Any) -> pl.Traine
     logging.getLogger("lightning_fabric").setLevel(logging.WARNING)
     # Batches are sliced from memory, where loader workers only add cost.
     warnings.filterwarnings("ignore", ".*does not have many workers.*")
+    warnings.filterwarnings("ignore", ".*The `srun` command is available")
     warnings.filterwarnings("ignore", ".*isinstance.treespec, LeafSpec")  # inside Lightning
     return pl.Trainer(
         accelerator=resolve_device(run.training),
         devices=run.training.devices,
         strategy="ddp" if run.training.devices > 1 else "auto",
+        # A stage starts its own processes. Lightning would take a SLURM job's tasks for them.
+        plugins=[LightningEnvironment()],
         precision=run.training.precision,
         max_epochs=epochs,
         callbacks=[Curves(run, phase), *options.pop("callbacks", [])],

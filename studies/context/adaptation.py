@@ -15,17 +15,18 @@ from ecgdvc.scoring.ec57 import Matrix
 from ecgdvc.scoring.metrics import confusion, scores
 from stages.metric_files import write_json
 from stages.params import Params
-from studies.context.measures import load_split
+from stages.runner import run
 from studies.context.settings import study_params
+from studies.protocol import real_records
 
 Given = dict[int, str]
 
 
-def main() -> None:
+def main(params: Params) -> None:
     settings = study_params().value("adaptation")
-    without = list(map(str, Params.load().value("evaluate.without")))
+    without = list(map(str, params.value("evaluate.without")))
     trials: dict[tuple[str, int], dict[str, Matrix]] = {}
-    for record in load_split("mitdb", "test"):
+    for record in real_records("mitdb", "test"):
         beats = label_beats(record.recording, positions=record.beats, embed=True)
         for choice, count, given in _label_sets(beats, record.classes, settings):
             scored = np.setdiff1d(np.arange(len(record.classes)), list(given))
@@ -66,4 +67,4 @@ def _scores(pairs: list[Matrix]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    main()
+    run(main, needs_device=False)

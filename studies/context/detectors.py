@@ -14,7 +14,9 @@ from ecgdvc.networks.detector.detection import find_beats
 from ecgdvc.scoring import ec57
 from ecgdvc.signal.filters import remove_median_baseline
 from stages.metric_files import write_json
-from studies.context.measures import load_split
+from stages.params import Params
+from stages.runner import run
+from studies.protocol import real_records
 
 
 def _first(recording: Recording) -> NDArray[np.float64]:
@@ -51,12 +53,12 @@ def qrs_scores(matrices: list[ec57.Matrix]) -> dict[str, float]:
     }
 
 
-def main() -> None:
+def main(_: Params) -> None:
     results: dict[str, dict[str, list[ec57.Matrix]]] = {name: {} for name in DETECTORS}
     for dataset in ("mitdb", "paced"):
         for split in ("train", "validation", "test"):
             groups = ["all", "ds2"] if (dataset, split) == ("mitdb", "test") else ["all"]
-            for record in load_split(dataset, split):
+            for record in real_records(dataset, split):
                 for name, detector in DETECTORS.items():
                     found = detector(record.recording)
                     matrix = match(record.annotations, found, record.recording, ec57.LEARNING_S)
@@ -67,4 +69,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main, needs_device=False)

@@ -1,6 +1,6 @@
 """The figures by which `context` is judged, for torch weights and shipped ones alike."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,20 +10,15 @@ from numpy.typing import NDArray
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import CLASSES, N
 from ecgdvc.core.recording import Recording
-from ecgdvc.datasets import annotated
 from ecgdvc.datasets.annotated import PreparedRecord
-from ecgdvc.datasets.tables import prepared
 from ecgdvc.scoring import ec57
-from ecgdvc.scoring.metrics import confusion, scores
+from ecgdvc.scoring.metrics import confusion, confusion_at_detected, scores
+from studies.protocol import real_records
 
 # From a recording, and beat positions or None to detect them, to positions and probabilities.
 Labeller = Callable[
     [Recording, NDArray[np.int64] | None], tuple[NDArray[np.int64], NDArray[np.float32]]
 ]
-
-
-def load_split(dataset: str, split: str | None) -> Iterator[PreparedRecord]:
-    return (annotated.load_record(dataset, name) for name in prepared.records(dataset, split))
 
 
 def first_lead(recording: Recording) -> Recording:
@@ -38,19 +33,19 @@ def measure(label: Labeller, without: list[str]) -> dict[str, Any]:
     def count(condition: str, matrix: ec57.Matrix) -> None:
         matrices.setdefault(condition, []).append(matrix)
 
-    for record in load_split("mitdb", "test"):
+    for record in real_records("mitdb", "test"):
         probabilities.append(label(record.recording, record.beats)[1])
         classes.append(record.classes)
         matrix = confusion(record.classes, probabilities[-1].argmax(axis=1))
         count("reference", matrix)
         if record.name not in without:
             count("reference_without", matrix)
-        count("detected", _whole_path(label, record))
+        count("detected", _at_detected(label, record))
         count("first_lead", _at_reference(label, record, first_lead(record.recording)))
-    for record in load_split("paced", "test"):
+    for record in real_records("paced", "test"):
         count("paced", _at_reference(label, record, record.recording))
-    for record in load_split("svdb", "validation"):
-        count("svdb_validation_detected", _whole_path(label, record))
+    for record in real_records("svdb", "validation"):
+        count("svdb_validation_detected", _at_detected(label, record))
     result = {name: scores(np.sum(parts, 0), CLASSES) for name, parts in matrices.items()}
     error = calibration_error(np.concatenate(probabilities), np.concatenate(classes))
     return result | {"calibration_error": round(100 * error, 2)}
@@ -68,11 +63,11 @@ def worst_steady_rhythm(label: Labeller, beats: int, rates_bpm: list[float]) -> 
     """The largest share of N beats mislabelled, over validation records played at other rates."""
     trials = []
     for dataset in ("mitdb", "svdb"):
-        for record in load_split(dataset, "validation"):
+        for record in real_records(dataset, "validation"):
             positions, normal = record.beats[:beats], record.classes[:beats] == N
             intervals = np.diff(positions)
-            unrest = np.median(np.abs(np.diff(intervals))) / np.median(intervals)
-            if normal.mean() < 0.9 or unrest > 0.06:
+            variability = np.median(np.abs(np.diff(intervals))) / np.median(intervals)
+            if normal.mean() < 0.9 or variability > 0.06:
                 continue
             signal = record.recording.block(0, int(positions[-1] + intervals[-1] // 2))
             for rate_bpm in rates_bpm:
@@ -88,15 +83,7 @@ def _at_reference(label: Labeller, record: PreparedRecord, recording: Recording)
     return confusion(record.classes, label(recording, record.beats)[1].argmax(axis=1))
 
 
-def _whole_path(label: Labeller, record: PreparedRecord) -> ec57.Matrix:
-    recording = record.recording
-    positions, probabilities = label(recording, None)
+def _at_detected(label: Labeller, record: PreparedRecord) -> ec57.Matrix:
+    positions, probabilities = label(record.recording, None)
     found = Annotations.of_beats(positions, probabilities.argmax(axis=1))
-    return ec57.compare(
-        record.annotations,
-        found,
-        recording.fs_hz,
-        classes="chazal",
-        start_s=0,
-        n_samples=recording.n_samples,
-    )
+    return confusion_at_detected(record.annotations, found, record.recording)

@@ -1,6 +1,5 @@
 """The noise stress test: the start of each DS2 record, under noise that no training saw."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,16 +14,18 @@ from ecgdvc.datasets.tables import prepared
 from ecgdvc.models.store import StoredModel, load_model
 from ecgdvc.scoring.metrics import confusion, scores
 from stages.metric_files import write_json
+from stages.params import Params
+from stages.runner import run
 from studies.context.detectors import DETECTORS, match, qrs_scores
-from studies.context.measures import load_split
 from studies.context.settings import study_params
+from studies.protocol import real_records
 
 
-def main(folders: list[str]) -> None:
+def main(_: Params, *folders: str) -> None:
     torch.set_num_threads(1)
     settings = study_params().value("noise")
     models = [load_model(folder) for folder in folders]
-    records = [_shorten(r, 60 * settings["minutes"]) for r in load_split("mitdb", "test")]
+    records = [_shorten(r, 60 * settings["minutes"]) for r in real_records("mitdb", "test")]
     rows = [
         {"noise": noise.name, "snr_db": snr_db}
         | _score([_add(record, noise.signal, snr_db) for record in records], models)
@@ -82,4 +83,4 @@ def _score(records: list[PreparedRecord], models: list[StoredModel]) -> dict[str
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    run(main, needs_device=False)

@@ -1,6 +1,5 @@
 """Score the pipeline's `context` and its other seeds, whose folders are the arguments."""
 
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +12,14 @@ from ecgdvc.models.store import StoredModel, load_model
 from ecgdvc.networks.detector.detection import find_beats
 from stages.metric_files import write_json
 from stages.params import Params
+from stages.runner import run
 from studies.context.measures import measure, worst_steady_rhythm
 from studies.context.settings import study_params
 
 
-def main(folders: list[str]) -> None:
+def main(params: Params, *folders: str) -> None:
     torch.set_num_threads(1)
-    without = list(map(str, Params.load().value("evaluate.without")))
+    without = list(map(str, params.value("evaluate.without")))
     steady = study_params().value("steady_rhythm")
     results = {}
     for folder in map(Path, folders):
@@ -38,4 +38,4 @@ def _label(
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    run(main, needs_device=False)

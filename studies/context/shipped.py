@@ -9,6 +9,7 @@ from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.core.recording import Recording
 from stages.metric_files import write_json
 from stages.params import Params
+from stages.runner import run
 from studies.context.measures import measure
 
 
@@ -19,6 +20,10 @@ def label(
     return beats.samples, beats.probabilities
 
 
-if __name__ == "__main__":
-    without = list(map(str, Params.load().value("evaluate.without")))
+def main(params: Params) -> None:
+    without = list(map(str, params.value("evaluate.without")))
     write_json(Path("metrics/shipped.json"), measure(label, without))
+
+
+if __name__ == "__main__":
+    run(main, needs_device=False)

@@ -6,8 +6,9 @@ import pytest
 
 from ecgdvc.networks.delineator import delineation
 from ecgdvc.networks.delineator.delineation import delineate
+from ecgdvc.networks.delineator.training.ludb import LudbLead, marks_by_beat, read_ludb
 from stages.params import Params
-from studies.ludb import LudbLead, marks_by_beat, read_ludb, score_marks
+from studies.wave_scores import score_marks
 
 ROOT = Path(__file__).parents[2]
 P_S, T_S = -0.17, 0.27

@@ -12,8 +12,9 @@ from ecgdvc.core.labels import S
 from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.io.wfdb.annotations import read_annotations
 from ecgdvc.io.wfdb.record import read_wfdb
-from ecgdvc.models.context.inputs import NETWORK_REACH, RHYTHM_FEATURES, describe
+from ecgdvc.models.context.inputs import NETWORK_REACH, describe
 from ecgdvc.models.context.network import ContextNetwork
+from ecgdvc.models.context.timing import RHYTHM_FEATURES
 from ecgdvc.models.store import load_model
 from ecgdvc.networks.detector.training.network import DetectorNetwork
 from ecgdvc.pretrained.runtime import FOLDER

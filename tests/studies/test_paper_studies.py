@@ -14,7 +14,7 @@ from ecgdvc.datasets.tables import prepared
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.models.base import Example
 from ecgdvc.models.sda.model import Sda
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 from stages.params import Params
 from studies import acharya, luo, merge, protocol
 
@@ -63,7 +63,9 @@ def test_adapting_to_a_patient_leaves_the_common_model_alone(params):
     model.fit([train], [], run)
     before = model.predict(patient.features)
     relabelled = replace(patient, classes=np.full_like(patient.classes, 3))
-    own = luo.adapted(model, relabelled, Descent(epochs=30, batch_size=32, learning_rate=0.05), run)
+    own = luo.adapted(
+        model, relabelled, GradientDescent(epochs=30, batch_size=32, learning_rate=0.05), run
+    )
     assert (protocol.labels_of(own, patient) == 3).all()
     np.testing.assert_array_equal(model.predict(patient.features), before)
 

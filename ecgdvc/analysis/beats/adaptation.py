@@ -19,25 +19,34 @@ from ecgdvc.errors import EcgdvcError, unknown_choice
 # Chosen on validation patients; docs/adaptation.md says how.
 _VARIANCE = 30.0
 _DOUBT_TEMPERATURE = 1.2
-_WITNESSES = 60  # of each class
-_NORMAL_SAY, _ECTOPIC_SAY, _ONE_SIDED_ECTOPIC_SAY = 10.0, 0.2, 1.5
-_MOST_ANCHORS = 1000
+_PSEUDO_LABELS_PER_CLASS = 60
+# What a pseudo-label is worth, in given labels. The last holds while all of those are of one class.
+_NORMAL_WEIGHT, _ECTOPIC_WEIGHT, _ONE_SIDED_ECTOPIC_WEIGHT = 10.0, 0.2, 1.5
+_MOST_FITTED_LABELS = 1000
 _MOST_CANDIDATES = 2000
 _ROWS = 8192
 _FIT_STEPS = 150
 
 
 def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
-    """`beats` relabelled in the light of `given`, a class letter by beat index, which is kept."""
+    """Relabel a recording's beats in the light of a few known labels.
+
+    Args:
+        beats: As `label_beats(..., embed=True)` gave them.
+        given: A class letter by beat index. These beats keep their label.
+
+    Returns:
+        The same beats with new probabilities.
+    """
     if not given:
         return beats
     indices, targets = _checked(beats, given)
     points, logits = _points(beats), np.log(np.maximum(beats.probabilities, 1e-5))
-    anchors = _most_telling(beats.probabilities[indices], targets)
-    witnesses, say = _witnesses(beats, indices, targets)
-    say *= _credit(points, beats.classes, witnesses, indices[anchors], targets[anchors])
-    fitted = np.append(indices[anchors], witnesses)
-    evidence = np.concatenate([targets[anchors], beats.probabilities[witnesses] * say[:, None]])
+    kept = _most_surprising(beats.probabilities[indices], targets)
+    pseudo, worth = _pseudo_labelled(beats, indices, targets)
+    worth *= _discount(points, beats.classes, pseudo, indices[kept], targets[kept])
+    fitted = np.append(indices[kept], pseudo)
+    evidence = np.concatenate([targets[kept], beats.probabilities[pseudo] * worth[:, None]])
     centres = points[fitted]
     weights = _fit(_kernel(centres, centres), logits[fitted], evidence)
     for start in range(0, len(points), _ROWS):
@@ -48,9 +57,15 @@ def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
 
 
 def suggest(beats: LabelledBeats, given: Mapping[int, str], count: int) -> list[int]:
-    """The `count` beats whose labels would teach most: each stands for many doubtful ones.
+    """Pick the beats whose labels would teach most: each stands for many doubtful ones.
 
-    `beats` are as the classifier labelled them, before any adaptation.
+    Args:
+        beats: As the classifier labelled them, before any adaptation.
+        given: The labels known so far, by beat index.
+        count: How many to pick.
+
+    Returns:
+        Beat indices, the most useful first.
     """
     if len(beats.samples) == 0:
         return []
@@ -63,16 +78,16 @@ def suggest(beats: LabelledBeats, given: Mapping[int, str], count: int) -> list[
     candidates = open_beats[np.argsort(-doubt[open_beats], kind="stable")[:_MOST_CANDIDATES]]
     likeness = _kernel(points[candidates], points[candidates])
     doubt = doubt[candidates]
-    left = np.ones(len(candidates), np.float32)
+    uncovered = np.ones(len(candidates), np.float32)
     if given:
-        answered = points[list(given)[-_MOST_ANCHORS:]]
-        left -= _kernel(points[candidates], answered).max(axis=1)
+        answered = points[list(given)[-_MOST_FITTED_LABELS:]]
+        uncovered -= _kernel(points[candidates], answered).max(axis=1)
     chosen: list[int] = []
     for _ in range(min(count, len(candidates))):
-        worth = (likeness @ (doubt * left)) * doubt * left
+        worth = (likeness @ (doubt * uncovered)) * doubt * uncovered
         worth[chosen] = -np.inf
         chosen.append(int(worth.argmax()))
-        left = np.minimum(left, 1 - likeness[chosen[-1]])
+        uncovered = np.minimum(uncovered, 1 - likeness[chosen[-1]])
     return candidates[chosen].tolist()
 
 
@@ -97,56 +112,57 @@ def _points(beats: LabelledBeats) -> NDArray[np.float32]:
 
 
 def _kernel(rows: NDArray[np.float32], columns: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The exponential kernel: 1 for the same point, falling with the distance."""
     squared = (rows**2).sum(axis=1)[:, None] + (columns**2).sum(axis=1) - 2 * rows @ columns.T
     return np.exp(-np.sqrt(np.maximum(squared, 0)))
 
 
-def _most_telling(
+def _most_surprising(
     probabilities: NDArray[np.float32], targets: NDArray[np.float32]
 ) -> NDArray[np.intp]:
     """Of very many labels: the most surprising of each class, in equal numbers where possible."""
     order = np.argsort((probabilities * targets).sum(axis=1), kind="stable")
     rank_in_class = (np.cumsum(targets[order], axis=0) * targets[order]).sum(axis=1)
-    return order[np.argsort(rank_in_class, kind="stable")[:_MOST_ANCHORS]]
+    return order[np.argsort(rank_in_class, kind="stable")[:_MOST_FITTED_LABELS]]
 
 
-def _witnesses(
+def _pseudo_labelled(
     beats: LabelledBeats, indices: NDArray[np.intp], targets: NDArray[np.float32]
 ) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-    """Unlabelled beats that speak for the classifier's opinion, and how many labels each is worth.
+    """Unlabelled beats that take the classifier's labels, and how many given ones each is worth.
 
-    Without them, labels of one class would pull every beat towards it. A class's witnesses
-    fall silent as its own labels come in.
+    Without them, labels of one class would pull every beat towards it. A class's pseudo-labels
+    fade as its own labels come in.
     """
     classes = beats.classes
     classes[indices] = -1
     chosen = []
     for index in range(len(CLASSES)):
         members = np.flatnonzero(classes == index)
-        count = min(len(members), _WITNESSES)
+        count = min(len(members), _PSEUDO_LABELS_PER_CLASS)
         chosen.append(members[np.linspace(0, len(members) - 1, count).astype(np.intp)])
-    witnesses = np.concatenate(chosen)
+    pseudo = np.concatenate(chosen)
     labels_per_class = targets.sum(axis=0)
     one_sided = np.count_nonzero(labels_per_class) == 1
-    sureness = beats.probabilities[witnesses].max(axis=1) ** 8
-    ectopic_say = (_ONE_SIDED_ECTOPIC_SAY if one_sided else _ECTOPIC_SAY) * sureness
-    say = np.where(classes[witnesses] == N, _NORMAL_SAY, ectopic_say)
-    return witnesses, say / (1 + labels_per_class[classes[witnesses]]) ** 3
+    confidence = beats.probabilities[pseudo].max(axis=1) ** 8
+    ectopic_worth = (_ONE_SIDED_ECTOPIC_WEIGHT if one_sided else _ECTOPIC_WEIGHT) * confidence
+    worth = np.where(classes[pseudo] == N, _NORMAL_WEIGHT, ectopic_worth)
+    return pseudo, worth / (1 + labels_per_class[classes[pseudo]]) ** 3
 
 
-def _credit(
+def _discount(
     points: NDArray[np.float32],
     called: NDArray[np.intp],
-    witnesses: NDArray[np.intp],
+    pseudo: NDArray[np.intp],
     labelled: NDArray[np.intp],
     targets: NDArray[np.float32],
 ) -> NDArray[np.float32]:
-    """An ectopic witness counts for less with each like beat that was wrongly given its class."""
+    """An ectopic pseudo-label counts for less with each like beat wrongly given its class."""
     call, truth = called[labelled], targets.argmax(axis=1)
     # F shades into V, so an F call that proves to be V says little against the other F calls.
     wrong = labelled[(call != truth) & (call != N) & ~((call == F) & (truth == V))]
-    same_call = called[witnesses][:, None] == called[wrong]
-    return (1 - same_call * _kernel(points[witnesses], points[wrong]) ** 2).prod(axis=1)
+    same_call = called[pseudo][:, None] == called[wrong]
+    return (1 - same_call * _kernel(points[pseudo], points[wrong]) ** 2).prod(axis=1)
 
 
 def _fit(

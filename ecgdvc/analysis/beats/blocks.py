@@ -23,6 +23,8 @@ Done = TypeVar("Done")
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """The beats of one stretch of frames, cut out and ready to classify."""
+
     first_frame: int
     unreadable: NDArray[np.bool_]  # per frame
     positions: NDArray[np.float64]  # per beat, in the whole conditioned signal
@@ -31,6 +33,7 @@ class Block:
 
 
 def frame_ranges(recording: Recording, block_frames: int | None = None) -> list[range]:
+    """Blocks that cover the recording, by default of a size that suits its rate and leads."""
     if block_frames is None:
         values_per_frame = recording.fs_hz * len(recording.leads) * FRAME / FS_HZ
         block_frames = int(np.clip(_BLOCK_VALUES / values_per_frame, MARGIN_FRAMES, BLOCK_FRAMES))

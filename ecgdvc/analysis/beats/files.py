@@ -64,6 +64,7 @@ def _characters(values: NDArray, decimals: int) -> list[NDArray]:
 
 
 def write_parquet(path: Path, columns: Columns, fs_hz: float) -> None:
+    """Write the beat table, with its format version and the sampling rate as metadata."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

@@ -18,6 +18,7 @@ MATCH_S = 0.15  # the window of ANSI/AAMI EC57
 
 
 def annotation_path(path: Path, annotator: str) -> Path:
+    """Where the recording at `path` would keep its annotations with that extension."""
     file = locate(path)
     return file.parent / f"{recording_name(file)}.{annotator.lstrip('.')}"
 

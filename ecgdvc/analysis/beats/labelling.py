@@ -1,6 +1,5 @@
 """From a recording's samples to its labelled beats."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,9 +14,11 @@ from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import load_other_model
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
+from ecgdvc.core.threads import usable_cores
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.models.context import shipped
-from ecgdvc.models.context.inputs import GROUP, REACH, describe, intervals_s
+from ecgdvc.models.context.inputs import GROUP, describe, intervals_s
+from ecgdvc.models.context.timing import REACH
 from ecgdvc.networks.detector.detection import to_samples
 from ecgdvc.signal.conditioning import to_conditioned
 from ecgdvc.signal.resample import FRAME, FS_HZ
@@ -26,7 +27,6 @@ from ecgdvc.signal.windows import WIDTH
 _CHUNK = 64 * GROUP  # beats classified in one job
 _CHUNK_MARGIN = REACH + GROUP  # holds the network's reach too, and keeps the groups aligned
 _MOST_THREADS = 8
-_SHORTEST_S = 1.0  # with less, the largest wiggle would be taken for a QRS
 _BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
 
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
@@ -58,17 +58,22 @@ def label_beats(
     progress: Callable[[float], None] | None = None,
     block_frames: int | None = None,
 ) -> LabelledBeats:
-    """Find the beats, or take the sample numbers `positions`, and classify them.
+    """Find a recording's beats and classify them, in bounded memory.
 
-    `embed` keeps what adaptation needs. Neither `threads` nor `block_frames` changes a label.
+    Args:
+        recording: The ECG.
+        model: A trained model's folder or name, in place of the shipped classifier.
+        positions: Ascending sample numbers to classify, in place of detected beats.
+        embed: Keep what adaptation needs.
+        threads: How many to use; by default, one for each core. It changes no label.
+        progress: Is called with the share done.
+        block_frames: How much signal is read at once. It changes no label.
     """
     other = load_other_model(model)
     fs_hz = recording.fs_hz
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
-    if marks is None and recording.duration_s < _SHORTEST_S:
-        marks = np.empty(0)
     ranges = frame_ranges(recording, block_frames)
-    threads = threads or min(_cores(), _MOST_THREADS)
+    threads = threads or min(usable_cores(), _MOST_THREADS)
     samples, quality, unreadable = _Growing(np.int64), _Growing(np.float32), _Growing(bool)
     probabilities, embeddings = _Growing(np.float32), _Growing(np.float16)
 
@@ -84,9 +89,15 @@ def label_beats(
     with ThreadPoolExecutor(threads) as pool:
         blocks = map_ahead(pool, partial(read_block, recording, marks=marks), ranges, threads)
         chunks = _chunks(noted(blocks), len(recording.leads), bridge_gaps=marks is not None)
-        for chances, points in map_ahead(pool, partial(_classify, embed=embed), chunks, threads):
-            probabilities.add(chances)
-            embeddings.add(points)
+        if other is None or embed:  # adaptation needs the shipped classifier's embeddings
+            for chances, points in map_ahead(
+                pool, partial(_classify, embed=embed), chunks, threads
+            ):
+                probabilities.add(chances)
+                embeddings.add(points)
+        else:
+            for _ in noted(blocks):
+                pass
 
     beats = LabelledBeats(
         samples=samples.array(),
@@ -105,10 +116,6 @@ def label_beats(
         note = f"the model {other.name} was trained on simulated data"
         beats = replace(beats, warnings=(*beats.warnings, note))
     return replace(beats, model=other.name, probabilities=other.predict(recording, beats.samples))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.int64]:

@@ -27,6 +27,7 @@ def model_folder(model: str | Path | None) -> Path | None:
 
 
 def load_other_model(model: str | Path | None) -> "StoredModel | None":
+    """The trained model that `model` names, or None for the shipped classifier."""
     folder = model_folder(model)
     if folder is None:
         return None

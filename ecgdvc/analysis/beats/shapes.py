@@ -68,7 +68,8 @@ def _cluster(windows: NDArray[np.float16], most: int) -> NDArray[np.intp]:
         if len(candidates) == 0:
             break
         alike = _likeness(candidates, candidates) > _ALIKE
-        neighbours = alike[alike.sum(axis=1).argmax()]
+        commonest = alike.sum(axis=1).argmax()
+        neighbours = alike[commonest]
         if neighbours.sum() < (_SMALLEST_FAMILY if family else 1):
             break
         template = np.median(candidates[neighbours].astype(np.float32), axis=0, keepdims=True)
@@ -76,8 +77,9 @@ def _cluster(windows: NDArray[np.float16], most: int) -> NDArray[np.intp]:
         likeness = np.concatenate([_likeness(chunk, template)[:, 0] for chunk in chunks])
         families[likeness > closest] = family
         closest = np.maximum(closest, likeness)
-    by_size = np.argsort(-np.bincount(families[families != MIXED], minlength=most), kind="stable")
-    return np.where(families == MIXED, MIXED, np.argsort(by_size)[families])
+    sizes = np.bincount(families[families != MIXED], minlength=most)
+    rank_by_size = np.argsort(np.argsort(-sizes, kind="stable"))
+    return np.where(families == MIXED, MIXED, rank_by_size[families])
 
 
 def _likeness(windows: NDArray, templates: NDArray) -> NDArray[np.float32]:

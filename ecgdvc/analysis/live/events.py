@@ -64,6 +64,7 @@ class LiveEvents:
             self._unreadable_from, self._silent_from = None, sample
 
     def beat(self, sample: int, beat_class: int, **details: Any) -> None:
+        """A beat lies at `sample`. `details` go into its event."""
         self._advance(sample)
         self._emit("beat", sample, CLASSES[beat_class], **details)
         if self._pausing:
@@ -81,6 +82,7 @@ class LiveEvents:
             self._announce(sample, "pause", self._silent_from)
 
     def end(self, sample: int) -> None:
+        """The signal ends at `sample`, and so does whatever was under way."""
         self._advance(sample)
         self._interrupt(sample)
         if self._unreadable_from is not None:

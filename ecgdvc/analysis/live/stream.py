@@ -12,18 +12,20 @@ from numpy.typing import ArrayLike, NDArray
 from ecgdvc.analysis.live.events import Event, LiveEvents
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.limits import MOST_LEADS, check_rate
-from ecgdvc.models.context.inputs import REACH, describe, intervals_s
+from ecgdvc.io.channels.limits import MOST_LEADS, check_rate
+from ecgdvc.models.context.inputs import describe, intervals_s
 from ecgdvc.models.context.shipped import run_classifier
+from ecgdvc.models.context.timing import REACH
 from ecgdvc.networks.detector.detection import MARGIN_FRAMES, detect, to_samples
 from ecgdvc.signal.conditioning import Conditioned, condition
-from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
+from ecgdvc.signal.resample import FRAME, FRAME_S, FS_HZ, frame_count, frames_in
 from ecgdvc.signal.windows import BEFORE, WIDTH, cut_windows
 
-_FRAME_S = FRAME / FS_HZ
-_WARM_UP_FRAMES, _TICK_FRAMES, _HOLD_FRAMES = 40, 6, 13
-WARM_UP_S: Final = _WARM_UP_FRAMES * _FRAME_S
-DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * _FRAME_S
+_WARM_UP_FRAMES = frames_in(10)
+_TICK_FRAMES = frames_in(1.5)  # between decisions
+_HOLD_FRAMES = frames_in(3.25)  # the newest signal serves only as context
+WARM_UP_S: Final = _WARM_UP_FRAMES * FRAME_S
+DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * FRAME_S
 _SPARE_FRAMES = 32  # of input before the trailing stretch: well beyond the reach of its filters
 _UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
@@ -116,7 +118,7 @@ class Stream:
         return rows
 
     def _sample_at(self, frame: int) -> int:
-        return int(np.ceil(frame * _FRAME_S * self.fs_hz - 0.5))
+        return int(np.ceil(frame * FRAME_S * self.fs_hz - 0.5))
 
     def _take_events(self) -> list[Event]:
         events, self._live.events = self._live.events, []

@@ -76,10 +76,12 @@ def _ectopic_episodes(
     for first, last in chains(paired).tolist():
         yield first, last, run_kind(ectopic, last - first + 1)
 
-    singles = np.flatnonzero(member & ~np.append(paired, False) & ~np.append(False, paired))
+    in_run = np.append(paired, False) | np.append(False, paired)
+    singles = np.flatnonzero(member & ~in_run)
     steps = np.diff(singles)
-    only_normal_between = np.diff(np.cumsum(classes == N)[singles]) == steps - 1
-    unbroken = np.diff(np.cumsum(np.append(False, ~readable))[singles]) == 0
+    normal_so_far, gaps_so_far = np.cumsum(classes == N), np.cumsum(np.append(False, ~readable))
+    only_normal_between = np.diff(normal_so_far[singles]) == steps - 1
+    unbroken = np.diff(gaps_so_far[singles]) == 0
     for period, pattern in PATTERNS.items():
         bounds = chains((steps == period) & only_normal_between & unbroken)
         long_enough = bounds[:, 1] - bounds[:, 0] + 1 >= PATTERN_ECTOPICS

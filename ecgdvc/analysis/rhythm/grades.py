@@ -24,6 +24,7 @@ RULE: Final = (
 
 
 def grade(beats: int, abnormal: int) -> str:
+    """The colour of a stretch with `beats` beats, of which `abnormal` are S, V or F."""
     if beats < FEWEST_BEATS:
         return "ungraded"
     if 100 * abnormal >= RED_PERCENT * beats:

@@ -14,6 +14,8 @@ NO_P, SINUS_P, ECTOPIC_P, ATRIAL_WAVES = range(4)
 
 @dataclass(eq=False)
 class Rhythm:
+    """A time line, with a value per beat in each array."""
+
     rr_s: NDArray[np.float64]  # before each beat
     classes: NDArray[np.int64]
     p_waves: NDArray[np.int64]
@@ -25,16 +27,19 @@ class Rhythm:
 
     @classmethod
     def normal(cls, rr_s: NDArray[np.float64], p_wave: int = SINUS_P) -> "Rhythm":
+        """Normal beats at the intervals `rr_s`."""
         count = len(rr_s)
         return cls(
             rr_s, np.full(count, N), np.full(count, p_wave), np.zeros(count), np.full(count, np.nan)
         )
 
     def make_ventricular(self, beats: NDArray[np.bool_] | int) -> None:
+        """Turn `beats` into V beats, which are wide and have no P wave."""
         self.classes[beats], self.p_waves[beats], self.wide_share[beats] = V, NO_P, 1.0
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:
+    """A draw whose logarithm is uniform."""
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -50,8 +55,11 @@ def _sinus_rr(
     return base_s * np.exp(swing * breath + rng.uniform(0, 0.09) * drift + jitter)
 
 
-def _chain(rng: Generator, count: int, enter: float, stay: float) -> NDArray[np.bool_]:
-    """Two states, which give single beats, bigeminy and runs at any burden."""
+def _spells(rng: Generator, count: int, enter: float, stay: float) -> NDArray[np.bool_]:
+    """A Markov chain, which gives single beats, bigeminy and runs at any burden.
+
+    `enter` is the chance that a spell begins at a beat, and `stay` that it goes on.
+    """
     state = np.zeros(count, bool)
     for beat, draw in enumerate(rng.random(count - 1)):
         state[beat + 1] = draw < (stay if state[beat] else enter)
@@ -59,18 +67,23 @@ def _chain(rng: Generator, count: int, enter: float, stay: float) -> NDArray[np.
 
 
 def _after(beats: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The first beat after each spell of `beats`."""
     return np.roll(beats, 1) & ~beats
 
 
 def supraventricular(rng: Generator, count: int) -> Rhythm:
+    """Early atrial beats, alone or in runs, amid sinus rhythm."""
     base_s = log_uniform(rng, 0.55, 1.35)
     rhythm = Rhythm.normal(_sinus_rr(rng, count, base_s))
-    stay = rng.choice([0, rng.uniform(0, 0.6), rng.uniform(0.6, 0.97)])
-    early = _chain(rng, count, log_uniform(rng, 0.02, 0.9 if stay < 0.6 else 0.3), stay)
-    latest = 0.86 if stay == 0 else 0.76  # a slower run is a wandering pacemaker, and normal
+    singles, short_runs, long_runs = 0, rng.uniform(0, 0.6), rng.uniform(0.6, 0.97)
+    stay = rng.choice([singles, short_runs, long_runs])
+    enter = log_uniform(rng, 0.02, 0.3 if stay == long_runs else 0.9)
+    early = _spells(rng, count, enter, stay)
+    latest = 0.86 if stay == singles else 0.76  # a slower run is a wandering pacemaker, and normal
     coupling = rng.uniform(0.48, latest) * rng.normal(1, log_uniform(rng, 0.01, 0.16), count)
     rhythm.rr_s[early] *= np.minimum(coupling, latest + 0.02)[early]
-    rhythm.rr_s[_after(early)] *= rng.uniform(0.98, 1.3) * rng.normal(1, 0.03, count)[_after(early)]
+    return_cycle = rng.uniform(0.98, 1.3) * rng.normal(1, 0.03, count)  # the sinus node is reset
+    rhythm.rr_s[_after(early)] *= return_cycle[_after(early)]
     rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
     return rhythm
 
@@ -81,7 +94,7 @@ def slow_sinus_with_atrial_runs(rng: Generator, count: int) -> Rhythm:
     # Longer than two beats of the run, or it would be a block.
     slow_s = run_s * rng.uniform(2.25, 3.4) * np.exp(rng.normal(0, rng.uniform(0.03, 0.2), count))
     rhythm = Rhythm.normal(slow_s, NO_P if rng.random() < 0.25 else SINUS_P)
-    early = _chain(rng, count, rng.uniform(0.4, 1), rng.uniform(0.3, 0.9))
+    early = _spells(rng, count, rng.uniform(0.4, 1), rng.uniform(0.3, 0.9))
     coupling_s = run_s * rng.normal(1, rng.uniform(0.01, 0.06), count)
     rhythm.rr_s[early] = coupling_s[early]
     rhythm.classes[early], rhythm.p_waves[early] = S, ECTOPIC_P
@@ -89,15 +102,19 @@ def slow_sinus_with_atrial_runs(rng: Generator, count: int) -> Rhythm:
 
 
 def ventricular(rng: Generator, count: int) -> Rhythm:
+    """Early ventricular beats, alone or in runs, amid sinus rhythm."""
     base_s = log_uniform(rng, 0.5, 1.3)
     rhythm = Rhythm.normal(_sinus_rr(rng, count, base_s))
-    stay = rng.choice([0, 0, rng.uniform(0, 0.5), rng.uniform(0.5, 0.92)])
-    early = _chain(rng, count, log_uniform(rng, 0.02, 0.9 if stay < 0.5 else 0.1), stay)
+    singles, short_runs, long_runs = 0, rng.uniform(0, 0.5), rng.uniform(0.5, 0.92)
+    stay = rng.choice([singles, singles, short_runs, long_runs])
+    enter = log_uniform(rng, 0.02, 0.1 if stay == long_runs else 0.9)
+    early = _spells(rng, count, enter, stay)
     coupling = rng.uniform(0.5, 0.88) * rng.normal(1, rng.uniform(0.01, 0.08), count)
     rhythm.rr_s[early] *= coupling[early]
-    interpolated = base_s > 0.95 and stay == 0 and rng.random() < 0.4
-    rest = np.maximum(1.08 - coupling, 0.45) if interpolated else 2 - coupling
-    rhythm.rr_s[_after(early)] *= np.roll(rest, 1)[_after(early)]
+    interpolated = base_s > 0.95 and stay == singles and rng.random() < 0.4
+    # The sinus node keeps its time: its next beat is either lost, or only a little delayed.
+    pause = np.maximum(1.08 - coupling, 0.45) if interpolated else 2 - coupling
+    rhythm.rr_s[_after(early)] *= np.roll(pause, 1)[_after(early)]
     rhythm.make_ventricular(early)
     return rhythm
 
@@ -105,11 +122,11 @@ def ventricular(rng: Generator, count: int) -> Rhythm:
 def fusion(rng: Generator, count: int) -> Rhythm:
     """A ventricular focus that fires just as the sinus beat is due: the earlier, the wider."""
     rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.1), 0.02))
-    fired = _chain(rng, count, log_uniform(rng, 0.05, 0.6), rng.choice([0, 0, 0.3]))
+    fired = _spells(rng, count, log_uniform(rng, 0.05, 0.6), rng.choice([0, 0, 0.3]))
     pure = fired & (rng.random(count) < rng.uniform(0, 0.45))
     share = np.where(pure, 1, rng.uniform(0.2, 0.7, count)) * fired
-    lead_s = share * rng.uniform(0, 0.05) + pure * rng.uniform(0.01, 0.07, count)
-    rhythm.rr_s += np.roll(lead_s, 1) - lead_s
+    advance_s = share * rng.uniform(0, 0.05) + pure * rng.uniform(0.01, 0.07, count)
+    rhythm.rr_s += np.roll(advance_s, 1) - advance_s
     rhythm.wide_share = share
     rhythm.classes[fired] = F
     rhythm.classes[pure] = V
@@ -127,19 +144,21 @@ def steady(rng: Generator, count: int) -> Rhythm:
     """Any rate from 33 to 190 a minute, sometimes with a gradual rise and fall."""
     rr_s = _sinus_rr(rng, count, 60 / log_uniform(rng, 33, 190))
     if rng.random() < 0.4:
-        surge = np.exp(-(((np.arange(count) - rng.uniform(0, count)) / rng.uniform(6, 50)) ** 2))
+        peak_beat, width_beats = rng.uniform(0, count), rng.uniform(6, 50)
+        surge = np.exp(-(((np.arange(count) - peak_beat) / width_beats) ** 2))
         rr_s *= 1 - rng.uniform(0.1, 0.4) * surge
     return Rhythm.normal(rr_s, NO_P if rng.random() < 0.1 else SINUS_P)
 
 
 def sinus_arrhythmia(rng: Generator, count: int) -> Rhythm:
+    """Sinus rhythm whose rate swings widely with the breath."""
     return Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.7, 1.4), 0.22))
 
 
 def wandering_pacemaker(rng: Generator, count: int) -> Rhythm:
     """The P wave changes its shape, and the rate hardly changes with it."""
     rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.65, 1.2), 0.1))
-    moved = _chain(rng, count, log_uniform(rng, 0.03, 0.5), rng.uniform(0.5, 0.95))
+    moved = _spells(rng, count, log_uniform(rng, 0.03, 0.5), rng.uniform(0.5, 0.95))
     rhythm.rr_s[moved] *= rng.uniform(0.87, 1.25)
     rhythm.rr_s *= rng.normal(1, rng.uniform(0, 0.05), count)
     rhythm.p_waves[moved] = ECTOPIC_P if rng.random() < 0.8 else NO_P
@@ -150,11 +169,11 @@ def block(rng: Generator, count: int) -> Rhythm:
     """Dropped beats and 2:1 block, or sinus pauses that may end in an escape beat."""
     rhythm = Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.55, 1.05), 0.07))
     if rng.random() < 0.7:
-        late = _chain(rng, count, log_uniform(rng, 0.03, 0.7), rng.choice([0, 0.5, 0.95]))
+        late = _spells(rng, count, log_uniform(rng, 0.03, 0.7), rng.choice([0, 0.5, 0.95]))
         rhythm.rr_s[late] *= rng.uniform(1.6, 2.05) * rng.normal(1, 0.03, count)[late]
         rhythm.lone_p[late] = rng.uniform(0.4, 0.55)
     else:
-        late = _chain(rng, count, log_uniform(rng, 0.01, 0.07), rng.choice([0, 0.6]))
+        late = _spells(rng, count, log_uniform(rng, 0.01, 0.07), rng.choice([0, 0.6]))
         rhythm.rr_s[late] *= rng.uniform(1.3, 2.6) * rng.normal(1, 0.05, count)[late]
         rhythm.p_waves[late] = rng.choice([NO_P, SINUS_P])
     return rhythm
@@ -164,15 +183,17 @@ def fibrillation(rng: Generator, count: int) -> Rhythm:
     """Atrial fibrillation, or flutter with a varying block; some with ventricular beats."""
     if rng.random() < 0.72:
         # The AV node sets a shortest interval, and the wait beyond it has a long tail.
-        wait = rng.gamma(shape := rng.uniform(1, 6), 1 / shape, count) * rng.uniform(0.2, 0.55)
+        shape = rng.uniform(1, 6)
+        wait = rng.gamma(shape, 1 / shape, count) * rng.uniform(0.2, 0.55)
         rr_s = _sinus_rr(rng, count, log_uniform(rng, 0.42, 1.1)) * (1 - wait.mean() + wait)
-        rr_s[rng.random(count) < rng.choice([0, 0, 0.03])] *= 2
+        concealed = rng.random(count) < rng.choice([0, 0, 0.03])
+        rr_s[concealed] *= 2
         rhythm = Rhythm.normal(rr_s, ATRIAL_WAVES)
         rhythm.atrial_waves_hz = rng.uniform(5.5, 8)
     else:
         waves_hz = rng.uniform(4, 5.5)
-        ratio = rng.choice([2, 3, 4, 5], count, p=rng.dirichlet([1.5, 0.6, 0.7, 0.15]))
-        rhythm = Rhythm.normal(ratio / waves_hz * rng.normal(1, 0.05, count), ATRIAL_WAVES)
+        waves_per_beat = rng.choice([2, 3, 4, 5], count, p=rng.dirichlet([1.5, 0.6, 0.7, 0.15]))
+        rhythm = Rhythm.normal(waves_per_beat / waves_hz * rng.normal(1, 0.05, count), ATRIAL_WAVES)
         rhythm.atrial_waves_hz = waves_hz
     if rng.random() < 0.4:
         early = rng.random(count) < rng.uniform(0.02, 0.2)
@@ -185,7 +206,7 @@ def paroxysms(rng: Generator, count: int) -> Rhythm:
     """Spells of fibrillation or flutter, whose beats are N, amid a rhythm that may have S beats."""
     between = [supraventricular, supraventricular, block, block, sinus_arrhythmia]
     rhythm, spell = between[rng.integers(len(between))](rng, count), fibrillation(rng, count)
-    during = _chain(rng, count, log_uniform(rng, 0.01, 0.08), 1 - log_uniform(rng, 0.01, 0.1))
+    during = _spells(rng, count, log_uniform(rng, 0.01, 0.08), 1 - log_uniform(rng, 0.01, 0.1))
     for name in ("rr_s", "classes", "p_waves", "wide_share", "lone_p"):
         getattr(rhythm, name)[during] = getattr(spell, name)[during]
     rhythm.atrial_waves_hz = spell.atrial_waves_hz
@@ -200,11 +221,11 @@ def paced(rng: Generator, count: int) -> Rhythm:
     if rng.random() < 0.5:
         rhythm.lone_p = np.cumsum(np.full(count, rng.uniform(0.6, 1.3))) % 1
     if rng.random() < 0.3:
-        early = _chain(rng, count, rng.uniform(0.01, 0.08), 0)
+        early = _spells(rng, count, rng.uniform(0.01, 0.08), 0)
         rhythm.rr_s[early] *= rng.uniform(0.55, 0.8)
         rhythm.make_ventricular(early)
     elif rng.random() < 0.6:
-        fused = _chain(rng, count, rng.uniform(0.02, 0.2), rng.uniform(0.3, 0.85))
+        fused = _spells(rng, count, rng.uniform(0.02, 0.2), rng.uniform(0.3, 0.85))
         own = fused & (rng.random(count) < rng.uniform(0, 0.5))
         rhythm.wide_share[fused] = rng.uniform(0.1, 0.7, count)[fused]
         rhythm.p_waves[fused] = SINUS_P
@@ -218,7 +239,7 @@ def bundle_branch_block(rng: Generator, count: int) -> Rhythm:
     rhythm = Rhythm.normal(_sinus_rr(rng, count, log_uniform(rng, 0.5, 1.2)))
     blocked = np.ones(count, bool)
     if rng.random() < 0.7:
-        blocked = _chain(rng, count, rng.uniform(0.02, 0.1), rng.uniform(0.94, 0.985))
+        blocked = _spells(rng, count, rng.uniform(0.02, 0.1), rng.uniform(0.94, 0.985))
         slowing = log_uniform(rng, 1, 1.2) if rng.random() < 0.8 else 2
         rhythm.rr_s[~blocked] *= slowing
     rhythm.wide_share[blocked] = rng.uniform(0.6, 1)

@@ -10,14 +10,26 @@ from numpy.typing import NDArray
 from ecgdvc.core.labels import N, Q, V
 from ecgdvc.datasets.excerpts.excerpt import Excerpt
 from ecgdvc.datasets.excerpts.rhythms import RHYTHM_SHARES, log_uniform
-from ecgdvc.datasets.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap, render
-from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample
+from ecgdvc.datasets.excerpts.synthesis import bump, clean_beats, overlap, render
+from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample, samples_in
 from ecgdvc.signal.windows import cut_windows
 
-_KIND_SHARES = np.array([0.27, 0.30, 0.18, 0.04, 0.06, 0.15])  # of the beats drawn around
+# Of the beats that real excerpts are drawn around: N, S, V, F, Q, and N beats that come early.
+_KIND_SHARES = np.array([0.27, 0.30, 0.18, 0.04, 0.06, 0.15])
+# Each wave's centre and width in ms, and the deviation of the log of its new gain.
+_WAVES = {"P": (-165, 60, 0.4), "Q": (-25, 25, 0.3), "S": (30, 30, 0.3), "T": (265, 110, 0.45)}
 
 
 class ExcerptSource:
+    """An endless supply of excerpts.
+
+    Args:
+        patients: Whole annotated records, conditioned.
+        noise: Conditioned noise records, a row per lead.
+        generated_share: The share of excerpts that follow a generated rhythm.
+        rng: The source of every choice.
+    """
+
     def __init__(
         self,
         patients: Sequence[Excerpt],
@@ -29,6 +41,7 @@ class ExcerptSource:
         self.patients = [pair for patient in patients for pair in _lead_pairs(patient)]
         self.noise = [lead / lead.std() for record in noise for lead in record]
         counts = np.array([[len(beats) for beats in p.beats_by_kind] for p in self.patients])
+        # By the root of the count, so that no one patient stands for a kind of beat.
         weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1) * _KIND_SHARES
         self.weights = weights / weights.sum()
         self.hosts = [p for p in self.patients if len(clean_beats(p, N)) >= 20]
@@ -45,9 +58,8 @@ class ExcerptSource:
             present = np.unique(excerpt.classes)
             kind = int(rng.choice(present[1:] if len(present) > 1 else present))
         else:
-            row, kind = divmod(
-                rng.choice(self.weights.size, p=self.weights.ravel()), len(_KIND_SHARES)
-            )
+            cell = rng.choice(self.weights.size, p=self.weights.ravel())
+            row, kind = divmod(cell, len(_KIND_SHARES))
             patient = self.patients[row]
             excerpt = patient.around(rng.choice(patient.beats_by_kind[kind]), count, rng)
             kind = kind if kind <= Q else N
@@ -70,12 +82,12 @@ class ExcerptSource:
         rng = self.rng
         makers = list(RHYTHM_SHARES)
         rhythm = makers[rng.choice(len(makers), p=list(RHYTHM_SHARES.values()))](rng, count)
-        if rhythm.spikes and self.paced_donors and rng.random() < 0.4:
+        if not rhythm.spikes:
+            donor = self._pick(self.donors)
+        elif self.paced_donors and rng.random() < 0.4:
             donor = self._pick(self.paced_donors)
         else:
-            donor = self._pick(
-                self.wide_donors if rhythm.spikes and self.wide_donors else self.donors
-            )
+            donor = self._pick(self.wide_donors or self.donors)
         own = rhythm.wide_share.any() and donor in self.hosts and rng.random() < 0.5
         return render(rhythm, donor if own else self._pick(self.hosts), donor, rng)
 
@@ -99,12 +111,12 @@ class ExcerptSource:
         signal = excerpt.signal
         length = signal.shape[1]
         marks = np.rint(excerpt.positions).astype(np.intp).clip(0, length - 1)
-        centres, widths = np.array([-21, -3, 4, 34]), np.array([8, 3, 4, 14])
-        bumps = np.exp(-(((PIECE_LAGS - centres[:, None]) / widths[:, None]) ** 2))
-        log_gains = rng.normal(0, [0.4, 0.3, 0.3, 0.45], (2, 4)) @ bumps
+        centres_ms, widths_ms, deviations = zip(*_WAVES.values(), strict=True)
+        bumps = np.array(list(map(bump, map(samples_in, centres_ms), map(samples_in, widths_ms))))
+        log_gains = rng.normal(0, deviations, (2, len(_WAVES))) @ bumps
         pieces = np.broadcast_to(log_gains, (len(marks), *log_gains.shape))
         signal = signal * np.exp(overlap(pieces, marks, length))
-        for lead in signal:
+        for lead in signal:  # an echo notches and slurs the QRS
             lead += rng.normal(0, 0.22) * np.roll(lead, rng.choice([-3, -2, 2, 3, 4]))
         signal[1] = np.roll(signal[1], rng.integers(-1, 2))
         return replace(excerpt, signal=signal)

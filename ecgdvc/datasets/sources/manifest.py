@@ -12,6 +12,7 @@ from ecgdvc.errors import unknown_choice
 VERSIONS = {"mitdb": "1.0.0", "svdb": "1.0.0", "nstdb": "1.0.0", "ludb": "1.0.1"}
 BEAT_DATABASES = ("mitdb", "svdb")
 NOISE_DATABASE = "nstdb"
+RAW = Path("data/raw")  # where `fetch` puts them
 MANIFESTS = Path(__file__).with_name("manifests")
 
 

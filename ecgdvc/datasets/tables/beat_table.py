@@ -11,7 +11,7 @@ from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.atomic import atomic_path
 from ecgdvc.core.labels import CLASS_MAPS
 from ecgdvc.core.recording import Recording
-from ecgdvc.errors import EcgdvcError, require_version
+from ecgdvc.errors import EcgdvcError, damaged_output, require_version
 
 FORMAT_VERSION = 1
 CLASS_MAP = "chazal"
@@ -51,14 +51,16 @@ def beat_rows(recording: Recording, annotations: Annotations, split: str) -> pa.
 
 
 def write_beat_table(path: Path, records: Sequence[pa.Table]) -> None:
+    """Write the `beat_rows` of several records as one table."""
     with atomic_path(path) as scratch:
         pq.write_table(pa.concat_tables([SCHEMA.empty_table(), *records]), scratch)
 
 
 def read_beat_column(path: Path, record: str, column: str) -> pa.ChunkedArray:
+    """One column of one record's rows."""
     try:
         version = (pq.read_schema(path).metadata or {}).get(b"format_version", b"")
         require_version(path, int(version) if version.isdigit() else None, FORMAT_VERSION)
         return pq.read_table(path, columns=[column], filters=[("record", "=", record)])[column]
     except (OSError, pa.ArrowException) as error:
-        raise EcgdvcError(f"{path} is missing or damaged; run `dvc repro` to rebuild it") from error
+        raise damaged_output(path) from error

@@ -15,7 +15,6 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.tables.beat_table import read_beat_column
 from ecgdvc.errors import EcgdvcError
 
-RAW = Path("data/raw")
 SIGNALS = Path("data/signals")
 BEATS = Path("data/beats")
 NOISE = "_noise"  # no dataset's name starts with an underscore
@@ -32,10 +31,12 @@ class DatasetIndex:
 
 
 def save_index(dataset: str, index: DatasetIndex) -> None:
+    """Record a dataset's splits, once its signals are prepared."""
     write_text(SIGNALS / f"{dataset}.json", json.dumps(asdict(index)) + "\n")
 
 
 def load_index(dataset: str) -> DatasetIndex:
+    """A prepared dataset's splits and origin."""
     path = SIGNALS / f"{dataset}.json"
     if not path.is_file():
         raise EcgdvcError(f"{path} is missing; run `dvc repro beats` in the project's root")
@@ -43,6 +44,7 @@ def load_index(dataset: str) -> DatasetIndex:
 
 
 def dataset_names() -> list[str]:
+    """Every prepared dataset."""
     return sorted(path.stem for path in SIGNALS.glob("*.json"))
 
 
@@ -53,12 +55,14 @@ def records(dataset: str, split: str | None = None) -> list[str]:
 
 
 def load_recording(dataset: str, record: str) -> Recording:
+    """A prepared record's signal, with its preferred lead first."""
     arrays, facts = read_arrays(SIGNALS / dataset / f"{record}.safetensors")
     leads = tuple(facts["leads"])
     return Recording(arrays["signal"], facts["fs_hz"], leads, facts["units"], record, "WFDB")
 
 
 def beat_table_path(dataset: str) -> Path:
+    """Where a dataset's beat table lies."""
     return BEATS / f"{dataset}.parquet"
 
 
@@ -68,6 +72,7 @@ def load_beats(dataset: str, record: str) -> NDArray[np.int64]:
 
 
 def load_classes(dataset: str, record: str) -> NDArray[np.int64]:
+    """Each annotated beat's index into `labels.CLASSES`."""
     names = read_beat_column(beat_table_path(dataset), record, "aami").to_pylist()
     return np.array([CLASSES.index(name) for name in names], np.int64)
 

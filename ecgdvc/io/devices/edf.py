@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io import limits
-from ecgdvc.io.contents import (
+from ecgdvc.io.channels import limits
+from ecgdvc.io.channels.contents import (
     Channel,
     Contents,
     ReadSamples,

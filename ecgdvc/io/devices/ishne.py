@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import Channel, Contents, read_bytes
+from ecgdvc.io.channels.contents import Channel, Contents, read_bytes
 
 _FIXED_BYTES = 522
 _MOST_HEADER_BYTES = 1 << 24

@@ -6,7 +6,7 @@ kept or ever quoted: the other lines hold a name and a date of birth.
 
 import re
 
-from ecgdvc.io.leads import is_named_as_ecg, millivolts_per_unit
+from ecgdvc.io.channels.leads import is_named_as_ecg, millivolts_per_unit
 from ecgdvc.io.tables.cells import kind_of, split
 from ecgdvc.io.tables.columns import is_time_name
 from ecgdvc.io.tables.text_heading import Heading

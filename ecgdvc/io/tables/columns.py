@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io import limits
-from ecgdvc.io.contents import Channel, Contents, ReadSamples, joined
-from ecgdvc.io.leads import is_named_as_ecg, millivolts_per_unit, printable
+from ecgdvc.io.channels import limits
+from ecgdvc.io.channels.contents import Channel, Contents, ReadSamples, joined
+from ecgdvc.io.channels.leads import is_named_as_ecg, millivolts_per_unit, printable
 from ecgdvc.io.tables.time_axis import TimeAxis, fit_time_axis, rounded_rate_hz
 
 _SECONDS = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6, "micro": 1e-6}

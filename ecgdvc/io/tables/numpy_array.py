@@ -11,8 +11,8 @@ from numpy.lib import format as npy
 from numpy.typing import ArrayLike, NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import Channel, Contents, read_bytes
-from ecgdvc.io.limits import MOST_CHANNELS, check_duration, check_fits_in_memory
+from ecgdvc.io.channels.contents import Channel, Contents, read_bytes
+from ecgdvc.io.channels.limits import MOST_CHANNELS, check_duration, check_fits_in_memory
 from ecgdvc.io.tables.columns import (
     Column,
     as_samples,

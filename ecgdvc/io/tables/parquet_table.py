@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import Contents
-from ecgdvc.io.limits import MOST_CHANNELS, check_fits_in_memory
+from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.channels.limits import MOST_CHANNELS, check_fits_in_memory
 from ecgdvc.io.tables import cells
 from ecgdvc.io.tables.columns import Column, is_rate_name, named_column, table_contents
 

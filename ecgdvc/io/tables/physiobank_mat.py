@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import Contents, decode_header, header_number
-from ecgdvc.io.limits import check_fits_in_memory
+from ecgdvc.io.channels.contents import Contents, decode_header, header_number
+from ecgdvc.io.channels.limits import check_fits_in_memory
 from ecgdvc.io.tables.columns import Column, is_rate_name, table_contents
 from ecgdvc.io.tables.numpy_array import lead_rows
 

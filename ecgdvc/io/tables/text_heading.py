@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.leads import is_named_as_ecg, millivolts_per_unit
+from ecgdvc.io.channels.leads import is_named_as_ecg, millivolts_per_unit
 from ecgdvc.io.tables.cells import split
 from ecgdvc.io.tables.columns import is_time_name, seconds_per_unit
 from ecgdvc.io.tables.text_layout import Layout, is_heading

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.leads import is_named_as_ecg
-from ecgdvc.io.limits import MOST_CHANNELS
+from ecgdvc.io.channels.leads import is_named_as_ecg
+from ecgdvc.io.channels.limits import MOST_CHANNELS
 from ecgdvc.io.tables.cells import Kind, kind_of, split
 from ecgdvc.io.tables.columns import is_time_name
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import Contents
-from ecgdvc.io.leads import is_named_as_ecg
-from ecgdvc.io.limits import check_fits_in_memory
+from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.channels.leads import is_named_as_ecg
+from ecgdvc.io.channels.limits import check_fits_in_memory
 from ecgdvc.io.tables import cells
 from ecgdvc.io.tables.apple_watch import one_value, watch_header
 from ecgdvc.io.tables.columns import Column, named_column, rises, table_contents

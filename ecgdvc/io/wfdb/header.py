@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import decode_header, header_number
-from ecgdvc.io.limits import MOST_CHANNELS
+from ecgdvc.io.channels.contents import decode_header, header_number
+from ecgdvc.io.channels.limits import MOST_CHANNELS
 
 _LARGEST_BYTES = 4_000_000
 _DEFAULT_GAIN = 200.0

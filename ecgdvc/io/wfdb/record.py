@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.assemble import assemble
-from ecgdvc.io.contents import Channel, Contents, joined, truncation_warning
-from ecgdvc.io.leads import millivolts_per_unit, with_distinct_names
-from ecgdvc.io.limits import check_duration
+from ecgdvc.io.channels.assemble import assemble
+from ecgdvc.io.channels.contents import Channel, Contents, joined, truncation_warning
+from ecgdvc.io.channels.leads import millivolts_per_unit, with_distinct_names
+from ecgdvc.io.channels.limits import check_duration
 from ecgdvc.io.wfdb.header import Header, read_header
 from ecgdvc.io.wfdb.storage import SignalFile
 

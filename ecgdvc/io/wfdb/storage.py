@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.contents import int24, read_bytes
-from ecgdvc.io.limits import check_fits_in_memory
+from ecgdvc.io.channels.contents import int24, read_bytes
+from ecgdvc.io.channels.limits import check_fits_in_memory
 from ecgdvc.io.wfdb.header import Signal
 
 Counts = NDArray[np.integer]

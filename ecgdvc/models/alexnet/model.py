@@ -20,6 +20,7 @@ from ecgdvc.models.alexnet.filters import isin_filters
 from ecgdvc.models.base import Features, Run
 from ecgdvc.models.parts.network_model import Labelled, NetworkModel, inputs_of, outputs_of
 from ecgdvc.signal.segments import PAPER_FS_HZ, cut_segments, first_lead, unit_range
+from ecgdvc.terminal import say
 from ecgdvc.training.device import resolve_device
 
 _PIXELS_PER_BATCH = 2**17
@@ -106,7 +107,7 @@ class Alexnet(NetworkModel[AlexnetFeatures, AlexnetTraining]):
         if settings.layer != "raw":
             self.network[0].load_pretrained(settings.weights)
             self.network[0].to(resolve_device(run.training))
-            print(f"backbone: {settings.backbone}, weights: {settings.weights}", file=sys.stderr)
+            say(f"backbone: {settings.backbone}, weights: {settings.weights}", sys.stderr)
 
     def describe(self, segments: Tensor) -> Tensor:
         """The backbone's features, or the samples themselves for the layer `raw`."""

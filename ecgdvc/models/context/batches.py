@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ecgdvc.core.labels import N, S
 from ecgdvc.datasets.excerpts.rhythms import log_uniform
 from ecgdvc.datasets.excerpts.source import ExcerptSource
-from ecgdvc.models.context.inputs import EARLINESS, BeatContext, describe, intervals_s
+from ecgdvc.models.context.inputs import BeatContext, describe, intervals_s
+from ecgdvc.models.context.timing import EARLINESS
 from ecgdvc.signal.windows import cut_windows
 
 IGNORED = -100  # the class of padding and of false marks
@@ -24,6 +25,7 @@ Described = tuple[BeatContext, NDArray[np.int64], int]
 def context_batches(
     source: ExcerptSource, windows: int, window_beats: int
 ) -> Iterator[dict[str, NDArray]]:
+    """Endless batches of `windows` runs of `window_beats` consecutive beats, with their classes."""
     rng = source.rng
     pool = deque((_describe(source) for _ in range(2 * windows)), maxlen=_POOL)
     while True:

@@ -6,7 +6,8 @@ import torch
 from torch import Tensor, nn
 
 from ecgdvc.core.labels import CLASSES, S
-from ecgdvc.models.context.inputs import EARLINESS, NETWORK_REACH, RHYTHM_FEATURES, BeatContext
+from ecgdvc.models.context.inputs import NETWORK_REACH, BeatContext
+from ecgdvc.models.context.timing import EARLINESS, RHYTHM_FEATURES
 from ecgdvc.signal.windows import BEFORE, WIDTH
 from ecgdvc.training.layers import Residual, compress, convolution
 from ecgdvc.training.onnx_export import export_onnx

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.models.context.inputs import BeatContext
 from ecgdvc.pretrained.runtime import session
+from ecgdvc.signal.resample import samples_in
 from ecgdvc.signal.windows import BEFORE
 
 NAME = "context"
@@ -31,9 +32,10 @@ def embeddings(
 
     The waveform itself is included, since the network drops what is one patient's own.
     """
-    shape, setting = np.split(features, 2, axis=1)
-    waves = context.shapes[wanted, :2, BEFORE - 32 : BEFORE + 32]
-    waves = waves / np.sqrt(np.abs(waves) + 0.1) * np.sqrt(2 / waves.shape[1])
-    waves = (waves[..., ::2] + waves[..., 1::2]).reshape(len(features), -1) / 2
-    parts = [0.13 * shape, 0.02 * setting, 0.02 * context.rhythm[wanted], 0.17 * waves]
+    shape, surroundings = np.split(features, 2, axis=1)
+    reach = samples_in(250)
+    waves = context.shapes[wanted, :2, BEFORE - reach : BEFORE + reach]
+    compressed = waves / np.sqrt(np.abs(waves) + 0.1) * np.sqrt(2 / waves.shape[1])
+    at_half_rate = (compressed[..., ::2] + compressed[..., 1::2]).reshape(len(features), -1) / 2
+    parts = [0.13 * shape, 0.02 * surroundings, 0.02 * context.rhythm[wanted], 0.17 * at_half_rate]
     return np.concatenate(parts, axis=1).astype(np.float16)

@@ -12,7 +12,7 @@ from ecgdvc.models.parts.network_model import Labelled
 from ecgdvc.signal.intervals import recent_rr_s
 from ecgdvc.signal.segments import cut_segments, first_lead, unit_range
 from ecgdvc.signal.wavelets import shrink_wavelet_noise
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 _BEFORE, _LENGTH = 70, 90
 _CODES, _INTERVALS = 32, 30
@@ -61,13 +61,18 @@ def dense_block(before: int, units: int) -> list[nn.Module]:
     return [nn.Linear(before, units), nn.ReLU(), nn.BatchNorm1d(units)]
 
 
-def rmsprop(objective: nn.Module, descent: Descent) -> torch.optim.Optimizer:
+def rmsprop(objective: nn.Module, descent: GradientDescent) -> torch.optim.Optimizer:
     return torch.optim.RMSprop(objective.parameters(), descent.learning_rate, alpha=0.9)
 
 
 def fit_encoder(
-    encoder: Encoder, train: Labelled, validation: Labelled | None, descent: Descent, run: Run
+    encoder: Encoder,
+    train: Labelled,
+    validation: Labelled | None,
+    descent: GradientDescent,
+    run: Run,
 ) -> None:
+    """Train `encoder` to keep what restores each beat's samples."""
     from ecgdvc.training.minibatch import fit_minibatches
 
     objective = _Reconstruction(encoder)

@@ -80,6 +80,7 @@ class Standardise(nn.Module):
 
 
 def inputs_of(features: Features) -> Tensor:
+    """A record's rows of inputs, as a tensor."""
     return torch.tensor(features["inputs"], dtype=torch.float32)
 
 

@@ -21,7 +21,7 @@ from ecgdvc.models.parts.network_model import Labelled, NetworkModel, outputs_of
 from ecgdvc.models.sda.mfswt import mfswt_images
 from ecgdvc.signal.filters import remove_median_baseline
 from ecgdvc.signal.segments import PAPER_FS_HZ, cut_segments, first_lead, unit_range
-from ecgdvc.training.schedule import Descent
+from ecgdvc.training.schedule import GradientDescent
 
 BEFORE, LENGTH = 108, 252  # samples: 300 ms before the beat and 400 ms after it
 
@@ -32,7 +32,7 @@ class SdaFeatures(Settings):
     highest_hz: float = Field(gt=0, le=PAPER_FS_HZ / 2)
 
 
-class SdaTraining(Descent):
+class SdaTraining(GradientDescent):
     layers: int = Field(ge=0, le=3)
     units: int = Field(ge=4)
     masked_share: float = Field(ge=0, lt=1)

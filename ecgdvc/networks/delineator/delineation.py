@@ -18,9 +18,9 @@ _BLOCK_FRAMES = 1200  # five minutes
 _MARGIN_FRAMES = WIDTH // FRAME
 _BATCH = 64
 _NEAR = np.arange(-5, 6)  # samples: 40 ms on either side
-_NEIGHBOURS = 6  # beats on either side that have a say in a beat's marks
-_UNLIKENESS = 0.3  # the loss of correlation at which that say falls to a third
-_OWN_SAY = 0.5  # so that a beat which is sure of its own waves keeps them
+_NEIGHBOURS = 6  # beats on either side that weigh in on a beat's marks
+_UNLIKENESS = 0.3  # the loss of correlation at which their weight falls to a third
+_OWN_EXPONENT = 0.5  # so that a beat which is sure of its own waves keeps them
 
 
 def delineate(
@@ -29,9 +29,20 @@ def delineate(
     beats: NDArray[np.int64],
     network: InferenceSession | None = None,
 ) -> dict[str, NDArray[np.float64]]:
-    """Each of `MARKS` for each beat, on the first lead: sample numbers, and NaN where absent.
+    """Mark the waves of each beat, on the first lead.
 
-    `beats` ascend. `network` replaces the shipped one.
+    Args:
+        source: The samples, with a column per lead, such as a recording's `source`.
+        fs_hz: Their rate.
+        beats: The beats' sample numbers, ascending.
+        network: Replaces the shipped network.
+
+    Returns:
+        For each name in `MARKS`, a sample number per beat, or NaN where the wave is absent.
+
+    Example:
+        >>> marks = delineate(recording.source, recording.fs_hz, result.samples)
+        >>> qrs_s = (marks["qrs_offset"] - marks["qrs_onset"]) / recording.fs_hz
     """
     network = network or session("delineator.onnx")
     centres = np.rint(to_conditioned(beats, fs_hz)).astype(np.int64)
@@ -82,10 +93,10 @@ def _pool_like_beats(
     pooled = chances.copy()
     for lag in range(1, _NEIGHBOURS + 1):
         correlation = (shapes[lag:] * shapes[:-lag]).sum(axis=1)
-        say = np.exp(-(((1 - correlation) / _UNLIKENESS) ** 2))[:, None, None]
-        pooled[lag:] += say * chances[:-lag]
-        pooled[:-lag] += say * chances[lag:]
-    pooled *= chances**_OWN_SAY
+        weight = np.exp(-(((1 - correlation) / _UNLIKENESS) ** 2))[:, None, None]
+        pooled[lag:] += weight * chances[:-lag]
+        pooled[:-lag] += weight * chances[lag:]
+    pooled *= chances**_OWN_EXPONENT
     return pooled / pooled.sum(axis=2, keepdims=True)
 
 

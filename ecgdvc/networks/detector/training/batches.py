@@ -12,9 +12,10 @@ from ecgdvc.core.labels import N
 from ecgdvc.datasets.excerpts.excerpt import Excerpt
 from ecgdvc.datasets.excerpts.rhythms import log_uniform
 from ecgdvc.datasets.excerpts.source import ExcerptSource
-from ecgdvc.networks.detector.detection import STEP, level
+from ecgdvc.networks.detector.detection import STEP
+from ecgdvc.networks.detector.levelling import level
 from ecgdvc.signal.conditioning import remove_baseline
-from ecgdvc.signal.resample import FRAME, FS_HZ
+from ecgdvc.signal.resample import FRAME, FS_HZ, samples_in
 
 _WINDOW_STEPS = 160  # 10 s
 _EXCERPT_BEATS = 70
@@ -25,6 +26,7 @@ Pair = tuple[NDArray[np.float32], NDArray[np.float32]]  # levelled leads, and th
 
 
 def detector_batches(source: ExcerptSource, windows: int) -> Iterator[dict[str, NDArray]]:
+    """Endless batches of `windows` ten-second windows, with the network's four target rows."""
     rng = source.rng
     pools = [deque((_draw(source, n) for _ in range(windows)), maxlen=_POOL) for n in (1, 2)]
     while True:
@@ -55,17 +57,7 @@ def _draw(source: ExcerptSource, count: int) -> Pair:
         _add_pacing_spikes(signal, positions, rng)
 
     noise = np.stack([_noise(source, length) for _ in signal])
-    gone = np.zeros(signal.shape, bool)
-    dead = np.zeros((count, length // FRAME), bool)
-    if rng.random() < 0.4:
-        leads = np.arange(count) if rng.random() < 0.5 else [rng.integers(count)]
-        frames = _span(length // FRAME, rng)
-        span = slice(frames.start * FRAME, frames.stop * FRAME)
-        flat, quiet = rng.random(2) < 0.2
-        for lead in leads:
-            size = log_uniform(rng, 0.002, 0.04) if quiet else log_uniform(rng, 0.15, 4)
-            gone[lead, span], dead[lead, frames] = True, flat
-            noise[lead, span] = _no_heart(source, length)[span] * size
+    gone, dead = _disconnect(source, noise)
     signal = np.where(gone, 0, signal) + noise
     if rng.random() < 0.07:
         signal = signal.clip(-rng.uniform(0.3, 1), rng.uniform(0.3, 1))
@@ -80,6 +72,25 @@ def _draw(source: ExcerptSource, count: int) -> Pair:
     quality = (~gone[:, ::STEP] / (1 + _local_power(noise) / 0.15**2)).max(axis=0)
     beat, offset = _beat_targets(positions, length // STEP)
     return levelled, np.array([beat, offset, unreadable, quality.clip(0, 1)], np.float32)
+
+
+def _disconnect(source: ExcerptSource, noise: NDArray[np.float32]) -> tuple[NDArray, NDArray]:
+    """Sometimes, put what a loose electrode shows into a span of `noise`, on one lead or all.
+
+    Returns the samples in which the heart is gone, and the frames that are exactly flat.
+    """
+    rng, (count, length) = source.rng, noise.shape
+    gone, dead = np.zeros(noise.shape, bool), np.zeros((count, length // FRAME), bool)
+    if rng.random() < 0.4:
+        leads = np.arange(count) if rng.random() < 0.5 else [rng.integers(count)]
+        frames = _span(length // FRAME, rng)
+        span = slice(frames.start * FRAME, frames.stop * FRAME)
+        flat, quiet = rng.random(2) < 0.2
+        for lead in leads:
+            size = log_uniform(rng, 0.002, 0.04) if quiet else log_uniform(rng, 0.15, 4)
+            gone[lead, span], dead[lead, frames] = True, flat
+            noise[lead, span] = _no_heart(source, length)[span] * size
+    return gone, dead
 
 
 def _local_power(leads: NDArray) -> NDArray:
@@ -115,7 +126,9 @@ def _insert_pause(
     stop = first + int(rng.integers(2, 10))
     if stop >= len(positions) or classes[first] != N:
         return positions
-    signal[:, max(int(positions[first]) - 14, 0) : int(positions[stop]) - 28] *= 0
+    # The first beat's P wave stays, and so does that of the beat which ends the pause.
+    start, end = int(positions[first]) - samples_in(110), int(positions[stop]) - samples_in(220)
+    signal[:, max(start, 0) : end] *= 0
     return np.delete(positions, slice(first, stop))
 
 

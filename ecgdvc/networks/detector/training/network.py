@@ -22,7 +22,7 @@ class DetectorNetwork(nn.Module):
         self.head = nn.Conv2d(24, 4, 1)
 
     def logits(self, leads: Tensor) -> Tensor:
-        """From (windows, leads, samples) to (windows, 4, steps): see `signal.qrs.Network`."""
+        """From (windows, leads, samples) to (windows, 4, steps): see `detection.Network`."""
         windows, count, samples = leads.shape
         # The magnitude of a filter without bias is the same for an inverted lead.
         maps = self.lead(self.filters(compress(leads).reshape(-1, 1, 1, samples)).abs())

@@ -1,4 +1,4 @@
-"""The wave marks of the Lobachevsky University database, and scoring against them."""
+"""The wave marks of the Lobachevsky University database."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from ecgdvc.networks.delineator.windows import MARKS
 
 Marks = dict[str, NDArray[np.float64]]
-_TOLERANCE_S = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,26 +56,3 @@ def marks_by_beat(lead: LudbLead) -> NDArray[np.float64]:
             if 0 <= beat < len(rows):
                 rows[beat, column] = place
     return rows
-
-
-def score_marks(leads: list[LudbLead], found: list[Marks]) -> dict[str, dict[str, float]]:
-    """Se, +P and F1 in percent of each kind of mark, matched one to one within 40 ms."""
-    scores = {}
-    for mark in MARKS:
-        counts = [_count(lead, mark, marks[mark]) for lead, marks in zip(leads, found, strict=True)]
-        hits, wanted, given = np.sum(counts, axis=0).tolist()
-        scores[mark] = {
-            "marks": wanted,
-            "se": round(100 * hits / max(wanted, 1), 2),
-            "ppv": round(100 * hits / max(given, 1), 2),
-            "f1": round(200 * hits / max(wanted + given, 1), 2),
-        }
-    return scores
-
-
-def _count(lead: LudbLead, mark: str, found: NDArray[np.float64]) -> tuple[int, int, int]:
-    tolerance = _TOLERANCE_S * lead.fs_hz
-    found = found[(found >= lead.span[0] - tolerance) & (found <= lead.span[1] + tolerance)]
-    near = np.abs(lead.marks[mark][:, None] - found) <= tolerance
-    # Marks of one kind lie far more than 80 ms apart, so nothing is near to two of them.
-    return int(near.any(axis=1).sum()), len(lead.marks[mark]), len(found)

@@ -1,33 +1,33 @@
-"""Train the QRS detector. `make export` ships it."""
+"""Train the QRS detector."""
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ecgdvc.datasets import annotated
 from ecgdvc.datasets.excerpts.excerpt import Excerpt
 from ecgdvc.datasets.excerpts.source import ExcerptSource
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.networks.detector.training.batches import detector_batches
 from ecgdvc.networks.detector.training.network import DetectorNetwork
 from ecgdvc.signal.conditioning import condition, to_conditioned
+from ecgdvc.training.device import is_main_process
 from ecgdvc.training.run import Run, TrainingSettings
 from ecgdvc.training.schedule import Schedule
 from ecgdvc.training.stepwise import fit_stepwise
 from ecgdvc.training.trainer import seed_run
+from stages.layout import SHIPPED
 from stages.params import Params
-from studies.context.settings import study_params
+from stages.runner import run
 
 
-def main(output: Path) -> None:
-    own = study_params()
+def main(params: Params) -> None:
+    own = Params.load("studies/context/params.yaml")
     schedule, datasets = own.section("detector.train", Schedule), own.value("detector.datasets")
-    run = Run(Params.load().section("training", TrainingSettings))
-    seed_run(run)
+    training = Run(params.section("training", TrainingSettings))
+    seed_run(training)
     noise = [condition(record.source, record.fs_hz).signal for record in prepared.training_noise()]
     held_out = _batches(
         _patients(datasets, "validation"), noise, schedule, np.random.default_rng(0)
@@ -42,20 +42,22 @@ def main(output: Path) -> None:
         return {"val_loss": float(np.mean([float(network.loss(**batch)) for batch in batches]))}
 
     batches = partial(_batches, _patients(datasets, "train"), noise, schedule)
-    fit_stepwise(network, batches, validate, schedule, run)
-    network.export(output)
+    fit_stepwise(network, batches, validate, schedule, training)
+    if is_main_process():
+        network.export(SHIPPED / "detector.onnx")
 
 
 def _patients(datasets: list[str], split: str) -> list[Excerpt]:
-    records = (annotated.load_record(d, r) for d in datasets for r in prepared.records(d, split))
-    return [
-        Excerpt(
-            condition(record.recording.source, record.recording.fs_hz).signal,
-            to_conditioned(record.beats, record.recording.fs_hz),
-            record.classes,
-        )
-        for record in records
-    ]
+    return [_patient(d, record) for d in datasets for record in prepared.records(d, split)]
+
+
+def _patient(*key: str) -> Excerpt:
+    recording = prepared.load_recording(*key)
+    return Excerpt(
+        condition(recording.source, recording.fs_hz).signal,
+        to_conditioned(prepared.load_beats(*key), recording.fs_hz),
+        prepared.load_classes(*key),
+    )
 
 
 def _batches(
@@ -69,4 +71,4 @@ def _batches(
 
 
 if __name__ == "__main__":
-    main(Path("models/studies/detector.onnx"))
+    run(main)

@@ -8,9 +8,14 @@ from numpy.typing import NDArray
 
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io import limits
-from ecgdvc.io.contents import Channel, Contents
-from ecgdvc.io.leads import ecg_leads, millivolts_per_unit, named_leads, with_distinct_names
+from ecgdvc.io.channels import limits
+from ecgdvc.io.channels.contents import Channel, Contents
+from ecgdvc.io.channels.leads import (
+    ecg_leads,
+    millivolts_per_unit,
+    named_leads,
+    with_distinct_names,
+)
 
 _STEP_VALUES = 1 << 18  # decoded at a time, so that the work stays in the processor's cache
 _SAME_RATE = 1e-3  # a relative difference that rounding explains

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ecgdvc.errors import EcgdvcError, unknown_choice
-from ecgdvc.io.contents import Channel
+from ecgdvc.io.channels.contents import Channel
 
 _MILLIVOLTS = {"": 1e3, "m": 1.0, "milli": 1.0, "u": 1e-3, "micro": 1e-3, "mikro": 1e-3}
 _MILLIVOLTS |= {"μ": 1e-3, "mc": 1e-3, "n": 1e-6, "nano": 1e-6}

@@ -1,0 +1,85 @@
+"""Train the wave delineator on ludb."""
+
+from pathlib import Path
+
+import torch
+from pydantic import NonNegativeFloat, PositiveInt
+
+from ecgdvc.errors import EcgdvcError
+from ecgdvc.networks.delineator.training.ludb import LudbLead, marks_by_beat, read_ludb
+from ecgdvc.networks.delineator.training.network import (
+    DelineatorNetwork,
+    MarkedLead,
+    MarkLoss,
+    varied_windows,
+)
+from ecgdvc.signal.conditioning import condition
+from ecgdvc.signal.resample import FS_HZ
+from ecgdvc.training.device import is_main_process
+from ecgdvc.training.minibatch import fit_minibatches
+from ecgdvc.training.onnx_export import export_onnx
+from ecgdvc.training.run import Run, TrainingSettings
+from ecgdvc.training.schedule import GradientDescent
+from ecgdvc.training.trainer import seed_run
+from stages.layout import SHIPPED
+from stages.params import Params
+from stages.runner import run
+
+NETWORK = SHIPPED / "delineator.onnx"
+_RECORDS = Path("data/ludb/data")
+
+
+class DelineatorSettings(GradientDescent):
+    validation: list[int]
+    test: list[int]
+    copies: PositiveInt
+    units: PositiveInt
+    weight_decay: NonNegativeFloat
+
+    @property
+    def train(self) -> list[int]:
+        """The patients who neither validate nor test."""
+        everyone = {int(header.stem) for header in _RECORDS.glob("*.hea")}
+        return sorted(everyone - {*self.validation, *self.test})
+
+
+def main(params: Params) -> None:
+    settings, training = load_settings(), Run(params.section("training", TrainingSettings))
+    seed = training.training.seed
+    seed_run(training)
+    windows = varied_windows(
+        list(map(_conditioned, leads_of(settings.train))), settings.copies, seed
+    )
+    held_out = varied_windows(list(map(_conditioned, leads_of(settings.validation))), 1, seed)
+    network = DelineatorNetwork(settings.units)
+    optimizer = torch.optim.AdamW(
+        network.parameters(), settings.learning_rate, weight_decay=settings.weight_decay
+    )
+    fit_minibatches(
+        MarkLoss(network), optimizer, windows, held_out, settings, training, anneal=True
+    )
+    if is_main_process():
+        example = {"windows": windows[0][:2]}
+        export_onnx(network, example, {"windows": {0: "beats"}}, ["chances"], NETWORK)
+
+
+def load_settings() -> DelineatorSettings:
+    """The `delineator` section of studies/params.yaml."""
+    settings = Params.load("studies/params.yaml").section("delineator", DelineatorSettings)
+    if both := set(settings.validation) & set(settings.test):
+        raise EcgdvcError(f"ludb record {min(both)} is in both validation and test; keep it in one")
+    return settings
+
+
+def leads_of(patients: list[int], only: str | None = None) -> list[LudbLead]:
+    """Every lead of `patients`, or the one named `only`."""
+    return [lead for number in patients for lead in read_ludb(_RECORDS / str(number), only)]
+
+
+def _conditioned(lead: LudbLead) -> MarkedLead:
+    signal, scale = condition(lead.signal[:, None], lead.fs_hz).signal[0], FS_HZ / lead.fs_hz
+    return MarkedLead(signal, lead.beats.astype(float) * scale, marks_by_beat(lead) * scale)
+
+
+if __name__ == "__main__":
+    run(main)
