@@ -43,17 +43,18 @@ class Downloader:
         while True:
             asked_wait_s = 0.0
             try:
-                return self._continue(url, part, max(deadline - time.monotonic(), 0.1))
-            except requests.HTTPError as error:
-                status = error.response.status_code
-                reason = f"{status} {error.response.reason}"
-                if status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
-                    return None  # nothing is left to send; the checksum judges what we have
-                if status < 500 and status not in _PASSING:
-                    raise FileNotFoundError(f"{url} answers {reason}") from None
-                asked_wait_s = _retry_after_s(error.response.headers.get("Retry-After", ""))
+                response = self._continue(url, part, max(deadline - time.monotonic(), 0.1))
             except _NETWORK_FAULTS as error:
                 reason = _root_cause(error)
+            else:
+                status = response.status_code
+                # With no range left to send, the checksum judges what we have.
+                if response.ok or status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
+                    return
+                reason = f"{status} {response.reason}"
+                if status < 500 and status not in _PASSING:
+                    raise FileNotFoundError(f"{url} answers {reason}")
+                asked_wait_s = _retry_after_s(response.headers.get("Retry-After", ""))
             if part.stat().st_size > furthest:
                 furthest = part.stat().st_size
                 failures, deadline = 0, time.monotonic() + self.patience_s
@@ -66,18 +67,21 @@ class Downloader:
             time.sleep(max(BACKOFF_S[failures], asked_wait_s))
             failures += 1
 
-    def _continue(self, url: str, part: Path, timeout_s: float) -> None:
+    def _continue(self, url: str, part: Path, timeout_s: float) -> requests.Response:
+        """Ask for the rest of `part`, and write it if the server agrees."""
         headers = {"Accept-Encoding": "identity"}  # a range must count the file's own bytes
         if have := part.stat().st_size:
             headers["Range"] = f"bytes={have}-"
         with requests.Session() as session, _get(session, url, headers, timeout_s) as response:
-            response.raise_for_status()
+            if not response.ok:
+                return response
             resumed = response.status_code == HTTPStatus.PARTIAL_CONTENT
             with part.open("ab" if resumed else "wb") as file:
                 # `iter_content` would drop the unfilled chunk when a connection breaks.
                 while chunk := response.raw.read1(1 << 16):
                     file.write(chunk)
                     self.patience_s = PATIENCE_S
+        return response
 
 
 def _get(
