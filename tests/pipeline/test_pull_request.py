@@ -137,7 +137,7 @@ def test_a_change_that_no_stage_uses_passes(branch, review):
 @pytest.mark.parametrize(
     ("path", "old", "new", "verdict"),
     [
-        ("ecgdvc/scoring/metrics.py", "100.0", "101.0", "evaluate (ecgdvc/scoring/metrics.py)"),
+        ("ecgdvc/scoring/metrics.py", "100.0", "101.0", "evaluate (ecgdvc/scoring)"),
         ("params.yaml", "window_s: 0.3", "window_s: 0.2", "features@centroid (models.centroid"),
         ("params.yaml", "model: centroid", "model: sda", "train@sda (never run)"),
         ("dvc.yaml", "-m stages.beats", "-u -m stages.beats", "beats (its command)"),
