@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-pytest_plugins = ["tests.fixtures.pages", "tests.fixtures.recordings"]
+pytest_plugins = ["fixtures.pages", "fixtures.recordings"]
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

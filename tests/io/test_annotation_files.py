@@ -70,3 +70,17 @@ def test_a_file_cut_short_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:-4])
     with pytest.raises(EcgdvcError, match="cut short"):
         read_annotations(path)
+
+
+def test_notes_are_read_and_written_as_wfdb_does(tmp_path):
+    samples, symbols = np.array([5, 9, 5000, 5000]), ["+", "N", "+", "~"]
+    notes = ["(AFIB", "", "(N", "lead off"]
+    write_annotations(
+        tmp_path / "a.atr", Annotations(samples, symbols, [0, 0, 0, 3], notes=notes), 250
+    )
+    theirs = wfdb.rdann(str(tmp_path / "a"), "atr")
+    assert (theirs.sample.tolist(), theirs.aux_note) == (samples.tolist(), notes)
+
+    ended = [note and f"{note}\0" for note in notes]  # as vfdb's are
+    wfdb.wrann("b", "atr", samples, symbols, aux_note=ended, write_dir=str(tmp_path))
+    assert read_annotations(tmp_path / "b.atr").at_rate(500).notes.tolist() == notes

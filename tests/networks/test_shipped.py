@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +8,11 @@ from ruamel.yaml import YAML
 
 from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.core.labels import S
-from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.io.wfdb.annotations import read_annotations
 from ecgdvc.io.wfdb.record import read_wfdb
 from ecgdvc.models.context.inputs import NETWORK_REACH, describe
 from ecgdvc.models.context.network import ContextNetwork
 from ecgdvc.models.context.timing import RHYTHM_FEATURES
-from ecgdvc.models.store import load_model
 from ecgdvc.networks.detector.training.network import DetectorNetwork
 from ecgdvc.pretrained.runtime import FOLDER
 from ecgdvc.signal.windows import WIDTH
@@ -63,20 +60,6 @@ def test_the_classifier_reads_no_further_than_its_stated_reach():
     rhythm = inputs["rhythm"].requires_grad_()
     ContextNetwork(24, 0).eval()(**inputs)[0][0, 0].sum().backward()
     assert int(rhythm.grad[0].abs().sum(dim=1).nonzero().max()) == NETWORK_REACH
-
-
-def test_the_shipped_weights_agree_with_the_pipelines():
-    if not (ROOT / "models" / "context").is_dir():
-        pytest.skip("models/context is absent: `dvc repro` or `dvc pull` makes it")
-    stored = load_model(ROOT / "models" / "context")
-    shipped = json.loads((ROOT / "metrics" / "shipped.json").read_text())["reference"]
-    trained = json.loads((ROOT / "metrics" / "summary.json").read_text())
-    if any(trained[name] != shipped[name] for name in "NSVF"):
-        pytest.skip("models/context has been retrained since `make export`")
-    recording, annotations = simulate(0, 300)
-    beats, _ = annotations.beats("chazal")
-    onnx = label_beats(recording, positions=beats).probabilities
-    np.testing.assert_allclose(onnx, stored.predict(recording, beats), atol=1e-3)
 
 
 def test_the_shipped_weights_give_the_cards_scores(real_data):

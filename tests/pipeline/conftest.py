@@ -27,7 +27,12 @@ SMALL = {
     "training": {"accelerator": "cpu", "devices": 1, "precision": "32-true"},
     "evaluate": {"dataset": "mitdb", "without": ["sim103"], "bootstrap_draws": 50},
     "models": {
+        "ae_fnn": {"train": {"autoencoder": {"epochs": 1}, "epochs": 1}},
+        "ae_xgb": {"train": {"autoencoder": {"epochs": 1}, "rounds": 2}},
+        "alexnet": {"train": {"beats_per_class": 5, "epochs": 2, "layer": "fc6"}},
         "cnn": {"train": {"epochs": 1}},
+        "context": {"train": {"steps": 3}},
+        "dnn": {"train": {"epochs": 1}},
         "sda": {"train": {"units": 16, "pretrain_epochs": 1, "epochs": 2}},
     },
 }

@@ -57,18 +57,31 @@ def test_the_accelerator_follows_the_machine(monkeypatch, accelerator, devices, 
             resolve_device(training)
 
 
+def slurm_job(tasks):
+    """The environment of a batch script, which is one process however many tasks it asked for."""
+    ranks = dict.fromkeys(("SLURM_PROCID", "SLURM_LOCALID", "SLURM_NODEID"), "0")
+    return {"SLURM_NTASKS": str(tasks), "SLURM_JOB_NAME": "train", "SLURM_JOB_ID": "7", **ranks}
+
+
+def test_training_in_a_slurm_job_of_several_tasks_runs_as_it_does_elsewhere(project):
+    project.set({"model": "cnn"})
+    project.run("python", "-m", "stages.features", "cnn")
+    project.run("python", "-m", "stages.train", "cnn", **slurm_job(tasks=4))
+    assert_predicts_on_the_cpu(project.path / "models/cnn")
+
+
 def assert_predicts_on_the_cpu(folder):
     recording, annotations = simulate(seed=5, duration_s=30)
     probabilities = load_model(folder).predict(recording, annotations.samples)
     np.testing.assert_allclose(probabilities.sum(axis=1), 1, atol=1e-4)
 
 
-def test_two_processes_in_mixed_precision_draw_different_batches_and_write_one_model(project):
+def test_two_processes_under_slurm_draw_different_batches_and_write_one_model(project):
     project.set({"model": "cnn", "training": {"devices": 2, "precision": "bf16-mixed"}})
     project.set({"models": {"cnn": {"train": {"batch_size": 16}}}})
     (project.path / "watched.py").write_text(WATCHED_TRAINING)
     project.run("python", "-m", "stages.features", "cnn")
-    project.run("python", "-m", "watched", "cnn")
+    project.run("python", "-m", "watched", "cnn", **slurm_job(tasks=1))
 
     first, second = ((project.path / f"batches{rank}.txt").read_text().split() for rank in (0, 1))
     assert len(first) == len(second) > 1 and not set(first) & set(second)
@@ -83,7 +96,6 @@ def test_a_model_trained_on_cuda_loads_on_the_cpu(project, name, precision):
     devices = min(torch.cuda.device_count(), 2)
     training = {"accelerator": "cuda", "devices": devices, "precision": precision}
     project.set({"model": name, "training": training})
-    project.set({"models": {"context": {"train": {"steps": 20}}}})
     project.run("dvc", "repro", f"train@{name}")
     project.run("dvc", "repro", CUDA_VISIBLE_DEVICES="")
     assert_predicts_on_the_cpu(project.path / "models" / name)

@@ -14,7 +14,7 @@ def test_each_change_reruns_what_follows_it_and_no_more(project):
     assert project.stages_run() == []
 
     project.set({"models": {"centroid": {"train": {"rhythm_weight": 0.01}}}})
-    assert project.stages_run() == ["train@centroid", "evaluate"]
+    assert project.stages_run() == ["weights@centroid", "train@centroid", "evaluate"]
     diff = json.loads(project.run("dvc", "metrics", "diff", "--json"))["metrics/summary.json"]
     assert diff["S.f1"]["old"] == before["S"]["f1"] > diff["S.f1"]["new"]
 
@@ -22,10 +22,49 @@ def test_each_change_reruns_what_follows_it_and_no_more(project):
     assert project.stages_run() == ["preprocess", "beats", *MODEL_STAGES]
 
 
+def edit(project, *files):
+    for file in files:
+        with (project.path / file).open("a") as source:
+            source.write("# An edit.\n")
+
+
+def test_only_an_edit_to_what_a_model_runs_retrains_it(project):
+    edit(project, "ecgdvc/errors.py", "ecgdvc/terminal.py", "stages/validation.py")
+    edit(project, "ecgdvc/cli/classify.py", "ecgdvc/report/page.py", "ecgdvc/io/devices/edf.py")
+    edit(project, "ecgdvc/__init__.py", "ecgdvc/signal/__init__.py")
+    assert project.stages_run() == []
+
+    edit(project, "ecgdvc/models/cnn.py", "ecgdvc/models/context/network.py")
+    edit(project, "ecgdvc/models/parts/autoencoder.py", "ecgdvc/networks/delineator/windows.py")
+    assert project.stages_run() == ["check@centroid"]
+
+    edit(project, "ecgdvc/models/centroid.py")
+    assert set(project.stages_run()) >= set(MODEL_STAGES)
+
+
+def test_a_weights_file_that_the_parameters_name_is_a_dependency(project):
+    source, weights = project.path / "ecgdvc/models/centroid.py", project.path / "start.bin"
+    source.write_text(source.read_text().replace("    rhythm_w", "    weights: str\n    rhythm_w"))
+    project.set({"models": {"centroid": {"train": {"weights": weights.name}}}})
+    weights.write_bytes(b"first")
+    project.run("dvc", "repro", "train@centroid")
+    assert project.run("dvc", "status", "--json", "weights@centroid").strip() == "{}"
+
+    weights.write_bytes(b"second")
+    assert project.stages_run("dvc", "repro", "train@centroid") == [
+        "weights@centroid",
+        "train@centroid",
+    ]
+
+    weights.unlink()
+    project.set({"models": {"centroid": {"train": {"weights": "random"}}}})
+    assert "train@centroid" in project.stages_run("dvc", "repro", "train@centroid")
+
+
 def test_switching_model_leaves_the_data_alone_and_switching_back_runs_nothing(project):
     before = project.metrics()
     ran = project.stages_run("dvc", "exp", "run", "-S", "model=sda")
-    assert ran == ["check@sda", "features@sda", "train@sda", "evaluate"]
+    assert sorted(ran) == ["check@sda", "evaluate", "features@sda", "train@sda", "weights@sda"]
     assert project.metrics().keys() == before.keys()
     assert project.metrics()["model"] == "sda"
 

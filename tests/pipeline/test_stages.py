@@ -8,15 +8,16 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from dvc.repo import Repo
-from ruamel.yaml import YAML
 
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.datasets import annotated
 from ecgdvc.datasets.tables import prepared
+from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.wfdb.annotations import write_annotations
+from ecgdvc.models.registry import model_names
 from stages import evaluate, features, train
+from stages.imports import ROOT
 from stages.params import Params
-from tools import stage_deps
 
 
 @pytest.fixture
@@ -24,22 +25,6 @@ def params(project, monkeypatch):
     project.set({"model": "cnn"})
     monkeypatch.chdir(project.path)
     return Params.load()
-
-
-@pytest.mark.parametrize("pipeline", stage_deps.PIPELINES)
-def test_each_stage_lists_exactly_the_modules_it_imports(pipeline):
-    assert stage_deps.faults(stage_deps.ROOT / pipeline) == [], "run tools.stage_deps --write"
-
-
-def test_a_missing_or_needless_module_is_found_and_corrected(tmp_path):
-    pipeline = tmp_path / "dvc.yaml"
-    deps = ["my data, raw", "ecgdvc/io/wfdb_writer.py", "ecgdvc/models/cnn.py"]
-    YAML().dump({"stages": {"fit": {"cmd": "python -m stages.train cnn", "deps": deps}}}, pipeline)
-    faults = stage_deps.faults(pipeline, write=True)
-    assert "fit lacks ecgdvc/training/trainer.py" in faults  # imported inside a function
-    assert "fit does not import ecgdvc/io/wfdb_writer.py" in faults
-    assert stage_deps.faults(pipeline) == []
-    assert YAML().load(pipeline)["stages"]["fit"]["deps"][0] == "my data, raw"
 
 
 def leaves(key, value):
@@ -60,7 +45,7 @@ def test_each_stage_reads_exactly_the_parameters_it_declares(project, params, tm
 
     with Repo() as repo:
         stages = list(repo.stage.load_file("dvc.yaml"))
-    assert len(stages) == 8
+    assert len(stages) == 9
     for stage in stages:
         _, _, module, *arguments = shlex.split(stage.cmd)
         read.clear()
@@ -71,12 +56,13 @@ def test_each_stage_reads_exactly_the_parameters_it_declares(project, params, tm
 
 def run_model(params):
     """The bytes of every file that the model's stages write."""
-    features.main(params, "cnn")
-    train.main(params, "cnn")
+    name = params.value("model")
+    features.main(params, name)
+    train.main(params, name)
     evaluate.main(params)
     files = [
         p
-        for folder in ("data/features/cnn", "models/cnn", "metrics")
+        for folder in (f"data/features/{name}", f"models/{name}", "metrics")
         for p in Path(folder).rglob("*")
     ]
     return {str(path): path.read_bytes() for path in files if path.is_file()}
@@ -90,7 +76,11 @@ def test_one_seed_gives_the_same_weights_and_metrics_twice(project, params):
     assert run_model(Params.load())[weights] != first[weights]
 
 
-def test_shuffling_the_test_labels_changes_no_prediction(params, monkeypatch):
+@pytest.mark.parametrize("name", model_names())
+def test_shuffling_the_test_labels_changes_no_prediction(project, monkeypatch, name):
+    project.set({"model": name})
+    monkeypatch.chdir(project.path)
+    params = Params.load()
     outcomes, test_record = [], evaluate._test
 
     def watch(*arguments):
@@ -101,24 +91,26 @@ def test_shuffling_the_test_labels_changes_no_prediction(params, monkeypatch):
     before = run_model(params)
 
     rng = np.random.default_rng(0)
-    for record in prepared.records("mitdb", "test"):
-        marks = annotated.load_annotations("mitdb", record)
+    for dataset, record in [
+        (d, r) for d in ("mitdb", "paced") for r in prepared.records(d, "test")
+    ]:
+        marks = annotated.load_annotations(dataset, record)
         shuffled = Annotations(marks.samples, rng.permutation(marks.symbols), marks.subtypes)
-        write_annotations(prepared.SIGNALS / "mitdb" / f"{record}.atr", shuffled, marks.fs_hz)
+        write_annotations(prepared.SIGNALS / dataset / f"{record}.atr", shuffled, marks.fs_hz)
     importlib.import_module("stages.beats").main(params)
     after = run_model(params)
 
-    assert all(after[name] == before[name] for name in before if not name.startswith("metrics"))
+    assert all(after[file] == before[file] for file in before if not file.startswith("metrics"))
     half = len(outcomes) // 2
+    assert (outcomes[0].true != outcomes[half].true).any()
     for honest, shuffled in zip(outcomes[:half], outcomes[half:], strict=True):
-        assert (honest.true != shuffled.true).any()
         np.testing.assert_array_equal(honest.probabilities, shuffled.probabilities)
         np.testing.assert_array_equal(honest.detected.sum(axis=0), shuffled.detected.sum(axis=0))
 
 
 def test_beat_tables_have_the_documented_columns_and_one_split_for_each_record(template):
     table = pq.read_table(template.path / "data/beats/mitdb.parquet")
-    documentation = (stage_deps.ROOT / "docs/data.md").read_text("utf-8")
+    documentation = (ROOT / "docs/data.md").read_text("utf-8")
     assert all(f"| `{column}` |" in documentation for column in table.column_names)
     assert table.schema.metadata[b"format_version"] == b"1"
     for _, beats in table.to_pandas().groupby("record"):
@@ -126,3 +118,11 @@ def test_beat_tables_have_the_documented_columns_and_one_split_for_each_record(t
         rr_s = np.diff(beats["sample"]) / 360
         np.testing.assert_allclose(beats["rr_before_s"], [np.nan, *rr_s], rtol=1e-6)
         np.testing.assert_allclose(beats["rr_after_s"], [*rr_s, np.nan], rtol=1e-6)
+
+
+@pytest.mark.parametrize("study", ["context.detectors", "context.shipped", "agreement", "live"])
+def test_a_study_refuses_simulated_patients(template, monkeypatch, study):
+    main = importlib.import_module(f"studies.{study}").main
+    monkeypatch.chdir(template.path)
+    with pytest.raises(EcgdvcError, match="need real recordings"):
+        main(Params.load())

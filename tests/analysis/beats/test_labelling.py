@@ -1,15 +1,19 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from ecgdvc import Stream
 from ecgdvc.analysis.beats import labelling
 from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.models.context import shipped
 from ecgdvc.models.context.inputs import GROUP
+from ecgdvc.networks.detector.detection import find_beats
 
 
 def patient(seed=1, duration_s=180, **options):
@@ -94,3 +98,26 @@ def test_impossible_positions_are_refused(positions):
 def test_an_unknown_model_names_the_choices():
     with pytest.raises(EcgdvcError, match="unknown model 'contxt'.*context"):
         label_beats(patient(duration_s=10)[0], model="contxt")
+
+
+def test_under_a_second_holds_no_beat_by_any_route():
+    recording, samples, _ = patient(duration_s=10)
+    for length, expected in ((359, 0), (360, 1)):
+        signal = recording.block(samples[2] - 180, samples[2] - 180 + length)
+        stream = Stream(360)
+        streamed = [e for e in stream.push(signal) + stream.finish() if e["event"] == "beat"]
+        labelled = label_beats(replace(recording, source=signal)).samples
+        assert len(labelled) == len(find_beats(signal, 360)) == len(streamed) == expected
+
+
+def test_another_model_runs_without_the_shipped_classifier(monkeypatch):
+    def all_fusion(_, beats):
+        return np.eye(5, dtype=np.float32)[[3] * len(beats)]
+
+    other = SimpleNamespace(name="other", simulated=False, predict=all_fusion)
+    monkeypatch.setattr(labelling, "load_other_model", lambda _: other)
+    recording, samples, _ = patient(duration_s=20)
+    assert len(label_beats(recording, model="other", embed=True).embeddings) == len(samples)
+
+    monkeypatch.setattr(shipped, "run_classifier", lambda *_: pytest.fail("it ran"))
+    assert label_beats(recording, model="other").classes.tolist() == [3] * len(samples)
