@@ -1,65 +1,63 @@
-"""Made-up patients, for demos, tests and machines with no data.
-
-Each wave is a Gaussian, after McSharry et al. (2003), with a height of its own in each lead.
-"""
-
-from dataclasses import dataclass
+"""Made-up patients, for demos, tests and machines with no data."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.sources.arrhythmias import ARRHYTHMIAS, Activity
+from ecgdvc.datasets.sources.patient import Beat, Patient, draw_patient
+from ecgdvc.datasets.sources.programme import Episode, Programme, rhythm_marks, schedule
+from ecgdvc.datasets.sources.sinus import sinus_beats
 from ecgdvc.errors import EcgdvcError
 
 LEADS = ("MLII", "V1")
 _BEFORE_S, _AFTER_S = 0.3, 0.6  # a beat's reach around its QRS
-
-# A row per wave: centre (s after the QRS), width (s), and height (mV) in each lead.
-_SINUS_P = [(-0.165, 0.021, 0.13, 0.05), (-0.135, 0.016, 0.04, -0.05)]
-_ECTOPIC_P = [(-0.125, 0.018, -0.09, 0.08)]
-_NARROW_QRS = [(-0.024, 0.007, -0.12, 0.16), (0, 0.010, 1.25, -0.3), (0.024, 0.010, -0.28, -0.7)]
-_UPRIGHT_T = [(0.21, 0.058, 0.12, 0.07), (0.265, 0.036, 0.2, 0.06)]
-_VENTRICULAR = (
-    [(-0.035, 0.02, 0.3, -0.15), (0, 0.022, 1.45, -1), (0.04, 0.02, 0.45, -0.5)]
-    + [(0.16, 0.06, -0.3, 0.22), (0.27, 0.055, -0.5, 0.35)],
-    [(-0.05, 0.015, 0.2, 0.1), (0, 0.024, -1.4, 1.1), (0.045, 0.02, -0.45, 0.4)]
-    + [(0.17, 0.06, 0.3, -0.2), (0.27, 0.055, 0.55, -0.35)],
-)
-_PACED = [(-0.06, 0.003, 1, 0.7), (-0.025, 0.018, 0.45, 0.1), (0.01, 0.03, -1.3, -1)]
-_PACED += [(0.07, 0.025, -0.6, -0.55), (0.2, 0.07, 0.25, 0.2), (0.32, 0.06, 0.6, 0.45)]
-
-# What interrupts the sinus rhythm, and how often: single beats, couplets, runs and bigeminy.
-_EVENTS = {"A": 7, "V": 6, "F": 3, "VV": 1, "AAAA": 0.5, "VNVNV": 0.7, "VVVV": 0.3}
-
-
-@dataclass(frozen=True)
-class _Patient:
-    rr_s: float
-    waves: dict[str, NDArray[np.float64]]  # by beat symbol
+_REFRACTORY_S = 0.26
+_FADE_S = 0.1  # of waves that run through an episode, so that its edges are no steps
 
 
 def simulate(
-    seed: int = 0, duration_s: float = 60, fs_hz: float = 360, paced: bool = False
+    seed: int = 0,
+    duration_s: float = 60,
+    fs_hz: float = 360,
+    paced: bool = False,
+    *,
+    rhythms: Programme | None = None,
 ) -> tuple[Recording, Annotations]:
-    """Two leads of the patient that `seed` stands for, and the true beats."""
+    """Two leads of the patient that `seed` stands for, and the true annotations.
+
+    Args:
+        seed: Each is another patient.
+        duration_s: The recording's length.
+        fs_hz: Its sampling rate.
+        paced: A pacemaker's rhythm takes the place of sinus rhythm.
+        rhythms: Pairs of a name in `programme.RHYTHM_NOTES` and seconds, played in order and
+            repeated or cut to `duration_s`. The annotations then mark each rhythm as MIT-BIH
+            does. Without it they hold beats alone.
+
+    Example:
+        >>> recording, truth = simulate(rhythms=[("sinus", 40), ("vt", 10), ("vf", 10)])
+    """
     if not (seed >= 0 and 2 <= duration_s < np.inf and 50 <= fs_hz < np.inf):
         raise EcgdvcError("simulating needs a seed of 0 or more, at least 2 s and at least 50 Hz")
+    episodes = [] if rhythms is None else schedule(rhythms, duration_s)
     body, rhythm, noise = np.random.default_rng(seed).spawn(3)
-    patient = _patient(body)
-    times_s, symbols = _beats(rhythm, patient.rr_s, duration_s, paced)
+    patient = draw_patient(body)
     signal = _background(noise, round(duration_s * fs_hz), fs_hz)
-    for time_s, symbol in zip(times_s, symbols, strict=True):
-        first = max(round((time_s - _BEFORE_S) * fs_hz), 0)
-        stop = min(round((time_s + _AFTER_S) * fs_hz), len(signal))
-        waves = patient.waves[symbol]
-        lag_s = np.arange(first, stop)[:, None] / fs_hz - time_s
-        breathing = 1 + 0.05 * np.sin(2 * np.pi * time_s / 4.3)
-        heights = waves[:, 2:] * breathing * noise.normal(1, 0.025, (len(waves), 1))
-        signal[first:stop] += np.exp(-0.5 * ((lag_s - waves[:, 0]) / waves[:, 1]) ** 2) @ heights
-    samples = np.rint(np.array(times_s) * fs_hz).astype(np.int64)
+    beats = [] if episodes else sinus_beats(rhythm, patient, duration_s, paced, runs=True)
+    for episode in episodes:
+        activity = _activity(rhythm, patient, episode, paced)
+        _add_undulation(signal, activity, episode, fs_hz)
+        for beat in activity.beats:
+            time_s = episode.start_s + beat.time_s
+            # A new rhythm's first beat may find the ventricles still refractory.
+            if not beats or time_s - beats[-1].time_s >= _REFRACTORY_S:
+                beats.append(beat._replace(time_s=time_s))
+    for beat in beats:
+        _add_beat(signal, beat, fs_hz, noise)
     recording = Recording(signal, float(fs_hz), LEADS, "mV", f"simulated{seed}", "simulated")
-    return recording, Annotations(samples, np.array(symbols), np.zeros_like(samples), fs_hz)
+    return recording, _annotations(beats, episodes, paced, fs_hz)
 
 
 def simulate_noise(seed: int, duration_s: float, fs_hz: float = 360) -> Recording:
@@ -71,79 +69,43 @@ def simulate_noise(seed: int, duration_s: float, fs_hz: float = 360) -> Recordin
     return Recording(signal, fs_hz, ("noise1", "noise2"), "mV", f"noise{seed}", "simulated")
 
 
-def _patient(rng: np.random.Generator) -> _Patient:
-    rr_s = 60 / rng.uniform(58, 88)
-    gain = rng.uniform(0.75, 1.25, 2)
-
-    def own(rows: list, stretch: float) -> NDArray[np.float64]:
-        waves = np.array(rows, np.float64)
-        waves[:, :2] *= stretch
-        waves[:, 2:] *= gain * rng.uniform(0.7, 1.3, (len(waves), 2))
-        return waves
-
-    sinus_p, ectopic_p = (own(rows, rng.uniform(0.9, 1.15)) for rows in (_SINUS_P, _ECTOPIC_P))
-    qrs = own(_NARROW_QRS, rng.uniform(0.85, 1.2))
-    conducted = np.vstack([qrs, own(_UPRIGHT_T, np.sqrt(rr_s / 0.85))])  # Bazett's QT
-    focus = rng.integers(len(_VENTRICULAR))
-    ventricular = own(_VENTRICULAR[focus], rng.uniform(0.9, 1.15))
-    # The ventricles fire just as the sinus beat arrives: a short PR and a blend of both shapes.
-    fusion = [sinus_p + (0.02, 0, 0, 0), conducted * (1, 1, 0.6, 0.6)]
-    fusion.append(ventricular * (0.85, 0.85, 0.4, 0.4))
-    waves = {
-        "N": np.vstack([sinus_p, conducted]),
-        "A": np.vstack([ectopic_p, conducted]),
-        "V": ventricular,
-        "F": np.vstack(fusion),
-        "/": own(_PACED, rng.uniform(0.9, 1.1)),
-    }
-    return _Patient(rr_s, waves)
+def _activity(
+    rng: np.random.Generator, patient: Patient, episode: Episode, paced: bool
+) -> Activity:
+    if episode.rhythm == "sinus":  # with no runs, which would be an unmarked SVT or VT
+        return Activity(sinus_beats(rng, patient, episode.duration_s, paced, runs=False))
+    return ARRHYTHMIAS[episode.rhythm](rng, patient, episode.duration_s)
 
 
-def _symbols(rng: np.random.Generator, count: int, paced: bool) -> str:
-    """A sequence of beats that shows each ectopic class early, however short it is."""
-    shares = np.array(list(_EVENTS.values())) * rng.uniform(0.6, 1.4, len(_EVENTS))
-    opening = list(rng.permutation(["A", "V", "F"]))
-    sequence = ""
-    while len(sequence) < count:
-        if paced:
-            sequence += "/" * rng.integers(15, 50) + "V"
-        else:
-            event = opening.pop() if opening else rng.choice(list(_EVENTS), p=shares / shares.sum())
-            sequence += "N" * rng.integers(5, 9 if opening else 16) + event
-    return sequence
+def _add_undulation(
+    signal: NDArray[np.float32], activity: Activity, episode: Episode, fs_hz: float
+) -> None:
+    if activity.undulation is not None:
+        first, stop = round(episode.start_s * fs_hz), round(episode.end_s * fs_hz)
+        times_s = np.arange(stop - first) / fs_hz
+        fade = np.minimum(np.minimum(times_s, times_s[::-1]) / _FADE_S, 1)
+        signal[first:stop] += fade[:, None] * activity.undulation(times_s)
 
 
-def _beats(
-    rng: np.random.Generator, rr_s: float, duration_s: float, paced: bool
-) -> tuple[list[float], list[str]]:
-    coupling = {"A": rng.uniform(0.6, 0.7), "V": rng.uniform(0.58, 0.68), "F": 0.95}
-    phases = rng.uniform(0, 2 * np.pi, 3)
-    swing = np.array([0.02, 0.015, 0.04]) * (not paced)  # breathing, baroreflex and slow drift
-    times_s: list[float] = []
-    symbols: list[str] = []
-    time_s, since_sinus, previous = 0.5 - rr_s, 0.0, "N"
-    for symbol in _symbols(rng, int(2 * duration_s / rr_s) + 2, paced):
-        cycle_s = rr_s * float(
-            1 + swing @ np.sin(2 * np.pi * time_s / np.array([4.3, 11, 170]) + phases)
-        )
-        if symbol in coupling:
-            cycles = coupling[symbol] * rng.normal(1, 0.02)
-        elif symbol == "/":
-            cycles = 1.0
-        elif previous == "A":  # an atrial beat resets the sinus node
-            cycles = rng.normal(1.12, 0.02)
-        elif previous == "V":  # a ventricular one does not, so the pause compensates
-            cycles = np.ceil(since_sinus + 0.9) - since_sinus
-        else:
-            cycles = rng.normal(1, 0.008)
-        since_sinus = since_sinus + cycles if symbol == "V" else 0.0
-        time_s += cycles * cycle_s
-        if time_s > duration_s - 0.1:
-            break
-        times_s.append(time_s)
-        symbols.append(symbol)
-        previous = symbol
-    return times_s, symbols
+def _add_beat(
+    signal: NDArray[np.float32], beat: Beat, fs_hz: float, rng: np.random.Generator
+) -> None:
+    time_s, _, waves = beat
+    first = max(round((time_s - _BEFORE_S) * fs_hz), 0)
+    stop = min(round((time_s + _AFTER_S) * fs_hz), len(signal))
+    lag_s = np.arange(first, stop)[:, None] / fs_hz - time_s
+    breathing = 1 + 0.05 * np.sin(2 * np.pi * time_s / 4.3)
+    heights = waves[:, 2:] * breathing * rng.normal(1, 0.025, (len(waves), 1))
+    signal[first:stop] += np.exp(-0.5 * ((lag_s - waves[:, 0]) / waves[:, 1]) ** 2) @ heights
+
+
+def _annotations(
+    beats: list[Beat], episodes: list[Episode], paced: bool, fs_hz: float
+) -> Annotations:
+    marks = rhythm_marks(episodes, paced, fs_hz)
+    marks += [(round(beat.time_s * fs_hz), beat.symbol, "") for beat in beats]
+    samples, symbols, notes = (np.array(column) for column in zip(*marks, strict=True))
+    return Annotations(samples, symbols, np.zeros_like(samples), fs_hz, notes)
 
 
 def _background(rng: np.random.Generator, count: int, fs_hz: float) -> NDArray[np.float32]:
