@@ -12,6 +12,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.wfdb.annotations import read_annotations
 from ecgdvc.io.wfdb.header import read_header
 from ecgdvc.scoring import ec57
+from ecgdvc.scoring.rhythms import RhythmCounts, compare_rhythms, sum_rhythms
 
 RATIOS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")
 
@@ -39,7 +40,8 @@ def score(
 
     Returns:
         `gross` and each of `records` hold the matrix, and each ratio as [numerator, denominator].
-        `average` weighs each record alike, in percent.
+        The ratios are those of beats, and of the runs and episodes that `compare_rhythms` lists.
+        `average` weighs each record's beat ratios alike, in percent.
 
     Example:
         >>> found, true = ecgdvc.score("mitdb", "results")["gross"]["qrs_se"]
@@ -61,21 +63,28 @@ def score(
         if names:
             listed = ", ".join(sorted(names)[:5]) + (", ..." if len(names) > 5 else "")
             warnings.warn(f"{len(names)} not scored, with no {side} file: {listed}", stacklevel=2)
-    matrices = {
-        name: _compare(references[name], tests[name], classes, start, fs)
-        for name in sorted(references.keys() & tests.keys())
-    }
+    matrices, rhythms = {}, {}
+    for name in sorted(references.keys() & tests.keys()):
+        matrices[name], rhythms[name] = _compare(references[name], tests[name], classes, start, fs)
     gross = np.sum(list(matrices.values()), axis=0)
     if not gross.any():
         warnings.warn(f"no beat lies after {start:g} s; --start 0 scores them all", stacklevel=2)
-    records = {name: ec57.statistics(matrix) for name, matrix in matrices.items()}
+    records = {name: ec57.statistics(matrix) | rhythms[name] for name, matrix in matrices.items()}
     return {
         "classes": classes,
         "start_s": start,
-        "gross": ec57.statistics(gross),
+        "gross": ec57.statistics(gross) | sum_rhythms(rhythms.values()),
         "average": {key: _average([row[key] for row in records.values()]) for key in RATIOS},
         "records": records,
     }
+
+
+def rhythms_lie_in_ec57_files(test_dir: str | Path, test: str) -> bool:
+    """Whether the `test` files hold no rhythm marks, while `.ec57` files lie beside them."""
+    tests, others = (_files(Path(test_dir), annotator) for annotator in (test, "ec57"))
+    paths = [path for name, path in tests.items() if name in others and others[name] != path]
+    has_marks = (np.isin(read_annotations(path).symbols, ["+", "["]).any() for path in paths)
+    return bool(paths) and not any(has_marks)
 
 
 def _files(folder: Path, annotator: str) -> dict[str, Path]:
@@ -90,20 +99,18 @@ def _files(folder: Path, annotator: str) -> dict[str, Path]:
 
 def _compare(
     reference_path: Path, test_path: Path, classes: str, start_s: float, given_hz: float | None
-) -> ec57.Matrix:
+) -> tuple[ec57.Matrix, RhythmCounts]:
     reference, test = read_annotations(reference_path), read_annotations(test_path)
     header_path = reference_path.with_suffix(".hea")
     header = read_header(header_path) if header_path.is_file() else None
     fs_hz = (header and header.frame_hz) or reference.fs_hz or given_hz or test.fs_hz
     if not fs_hz:
         raise EcgdvcError(f"the rate of {reference_path} is unknown; add its header, or give --fs")
-    return ec57.compare(
-        reference.at_rate(fs_hz),
-        test.at_rate(fs_hz),
-        fs_hz,
-        classes=classes,
-        start_s=start_s,
-        n_samples=header.n_frames if header else None,
+    reference, test = reference.at_rate(fs_hz), test.at_rate(fs_hz)
+    n_samples = header.n_frames if header else None
+    return (
+        ec57.compare(reference, test, fs_hz, classes=classes, start_s=start_s, n_samples=n_samples),
+        compare_rhythms(reference, test, fs_hz, n_samples, classes=classes, start_s=start_s),
     )
 
 

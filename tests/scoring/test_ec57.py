@@ -34,7 +34,9 @@ def test_the_command_gives_every_count_that_bxb_gave(real_data, capsys):
     expected = json.loads((answers / "expected.json").read_bytes())
     assert main(["score", str(real_data / "mitdb"), str(answers), "--test", "tst", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
-    assert result["records"] == expected
+    assert result["records"].keys() == expected.keys()
+    for name, counts in expected.items():
+        assert {key: result["records"][name][key] for key in counts} == counts
     for key in ("qrs_se", "veb_ppv", "sveb_ppv"):
         assert result["gross"][key] == np.sum([r[key] for r in expected.values()], 0).tolist()
     mean = np.mean([100 * np.divide(*record["qrs_se"]) for record in expected.values()])
