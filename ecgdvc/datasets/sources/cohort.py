@@ -9,7 +9,7 @@ from ecgdvc.datasets.sources.splits import Cohort, Dataset
 from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.io.wfdb.writer import write_record
 
-_COMMENTS = ["Simulated by ecgdvc: no real patient"]
+SIMULATED_COMMENT = "Simulated by ecgdvc: no real patient"
 
 
 def stand_in(dataset: Dataset, cohort: Cohort) -> Dataset:
@@ -25,22 +25,25 @@ def write_patient(folder: Path, name: str, annotator: str = "atr", **patient: An
     """Write `simulate(**patient)` as the record `name`."""
     recording, annotations = simulate(**patient)
     write_annotations(folder / f"{name}.{annotator}", annotations, recording.fs_hz)
-    write_record(folder, name, recording, _COMMENTS)
+    write_record(folder, name, recording, [SIMULATED_COMMENT])
 
 
 def write_patients(folder: Path, dataset: Dataset, cohort: Cohort, paced: bool) -> None:
     for record in stand_in(dataset, cohort).records:
-        patient = {"seed": _seed(record), "duration_s": cohort.duration_s, "paced": paced}
+        patient = {"seed": seed_of(record), "duration_s": cohort.duration_s, "paced": paced}
         write_patient(folder, record, dataset.annotator, **patient)
 
 
 def write_noise(folder: Path, record: str, cohort: Cohort) -> None:
-    write_record(folder, record, simulate_noise(_seed(record), 2 * cohort.duration_s), _COMMENTS)
+    write_record(
+        folder, record, simulate_noise(seed_of(record), 2 * cohort.duration_s), [SIMULATED_COMMENT]
+    )
 
 
-def _seed(record: str) -> int:
+def seed_of(record: str) -> int:
+    """The seed of the simulated patient with this name."""
     return zlib.crc32(record.encode())
 
 
 def is_simulated(header: Path) -> bool:
-    return _COMMENTS[0] in header.read_text("utf-8", "replace")
+    return SIMULATED_COMMENT in header.read_text("utf-8", "replace")

@@ -1,43 +1,64 @@
 """The public databases, and the checksums that their files must have."""
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ecgdvc.core.atomic import write_text
 from ecgdvc.core.checksums import parse_checksums, sha256
 from ecgdvc.errors import unknown_choice
 
 VERSIONS = {"mitdb": "1.0.0", "svdb": "1.0.0", "nstdb": "1.0.0", "ludb": "1.0.1"}
+# Apart from `VERSIONS`, whose names a user's own `folders` may not take.
+RHYTHM_VERSIONS = {"vfdb": "1.0.0", "ltafdb": "1.0.0", "cinc2017": "1.0.0"}
 BEAT_DATABASES = ("mitdb", "svdb")
 NOISE_DATABASE = "nstdb"
 RAW = Path("data/raw")  # where `fetch` puts them
 MANIFESTS = Path(__file__).with_name("manifests")
+# Our sums of these were never compared with PhysioNet's, so WFDB's own checksums decide.
+_UNCONFIRMED_SUMS = (NOISE_DATABASE, "vfdb")
 
 
 @cache
 def manifest(database: str) -> dict[str, str]:
     """The SHA-256 sum of each file, by its path inside the database."""
-    if database not in VERSIONS:
-        raise unknown_choice("database", database, VERSIONS)
-    return parse_checksums((MANIFESTS / f"{database}.sha256").read_text("utf-8"))
+    if database not in VERSIONS | RHYTHM_VERSIONS:
+        raise unknown_choice("database", database, VERSIONS | RHYTHM_VERSIONS)
+    path = MANIFESTS / f"{database}.sha256"
+    if database in RHYTHM_VERSIONS and not path.exists():  # known by its contents alone
+        return {}
+    return parse_checksums(path.read_text("utf-8"))
+
+
+def expected_contents(database: str) -> dict[str, Any]:
+    """What the files must hold, where their bytes may differ between copies."""
+    return json.loads((MANIFESTS / f"{database}.json").read_bytes())
 
 
 def record_names(database: str) -> list[str]:
     return [name.removesuffix(".hea") for name in manifest(database) if name.endswith(".hea")]
 
 
+def write_record_list(folder: Path, records: Iterable[str]) -> None:
+    """Write WFDB's `RECORDS` file."""
+    write_text(folder / "RECORDS", "".join(f"{record}\n" for record in records))
+
+
 def is_intact(database: str, name: str, path: Path) -> bool:
     """Whether `path` holds the database's file `name`."""
     if sha256(path) == manifest(database)[name]:
         return True
-    return database == NOISE_DATABASE and _has_signal_checksums(name, path.read_bytes())
+    return database in _UNCONFIRMED_SUMS and _has_signal_checksums(
+        database, name, path.read_bytes()
+    )
 
 
-def _has_signal_checksums(name: str, content: bytes) -> bool:
-    """Our sums of nstdb were never compared with PhysioNet's, so WFDB's own checksums decide."""
-    expected = json.loads((MANIFESTS / f"{NOISE_DATABASE}.json").read_bytes())
+def _has_signal_checksums(database: str, name: str, content: bytes) -> bool:
+    expected = expected_contents(database)
     record, _, extension = name.rpartition(".")
     if extension == "hea":
         rows = [row.split() for row in content.splitlines() if row.strip()[:1] not in b"#"]
