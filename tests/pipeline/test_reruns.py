@@ -56,6 +56,7 @@ def test_a_weights_file_that_the_parameters_name_is_a_dependency(project):
         "train@centroid",
     ]
 
+    assert weights.read_bytes() == b"second"
     weights.unlink()
     project.set({"models": {"centroid": {"train": {"weights": "random"}}}})
     assert "train@centroid" in project.stages_run("dvc", "repro", "train@centroid")
