@@ -48,6 +48,21 @@ evaluate:
   without: [232]  # S is also given without these: 232 holds three quarters of DS2's S beats
   bootstrap_draws: 2000
 
+# The rhythm network, which stages/shipped/dvc.yaml trains.
+rhythm:
+  data:
+    datasets: [mitdb, paced, svdb]  # beside vfdb, cinc2017 and ltafdb
+    test_strips: {divisor: 8, remainder: 1}  # of cinc2017, by their number
+    validation_strips: {divisor: 16, remainder: 3}
+    folds: 3  # of vfdb, which the studies cross-validate
+  train:
+    steps: 7000
+    windows: 32
+    learning_rate: 0.006
+    weight_decay: 0.05
+    generated_share: 0.42
+    units: 48
+
 # Each model's `features` are computed once; a change under `train` reruns training alone.
 models:
   context:

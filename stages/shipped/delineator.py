@@ -1,7 +1,5 @@
 """Train the wave delineator on ludb."""
 
-from pathlib import Path
-
 import torch
 from pydantic import NonNegativeFloat, PositiveInt
 
@@ -21,12 +19,12 @@ from ecgdvc.training.onnx_export import export_onnx
 from ecgdvc.training.run import Run, TrainingSettings
 from ecgdvc.training.schedule import GradientDescent
 from ecgdvc.training.trainer import seed_run
-from stages.layout import SHIPPED
+from stages.layout import SHIPPED, database_folder
 from stages.params import Params
 from stages.runner import run
 
 NETWORK = SHIPPED / "delineator.onnx"
-_RECORDS = Path("data/ludb/data")
+_RECORDS = database_folder("ludb") / "data"
 
 
 class DelineatorSettings(GradientDescent):

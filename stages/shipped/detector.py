@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 
 from ecgdvc.datasets.excerpts.excerpt import Excerpt
@@ -12,6 +11,7 @@ from ecgdvc.datasets.excerpts.source import ExcerptSource
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.networks.detector.training.batches import detector_batches
 from ecgdvc.networks.detector.training.network import DetectorNetwork
+from ecgdvc.networks.validation import validation_loss
 from ecgdvc.signal.conditioning import condition, to_conditioned
 from ecgdvc.training.device import is_main_process
 from ecgdvc.training.run import Run, TrainingSettings
@@ -32,15 +32,8 @@ def main(params: Params) -> None:
     held_out = _batches(
         _patients(datasets, "validation"), noise, schedule, np.random.default_rng(0)
     )
-    validation = [next(held_out) for _ in range(20)]
     network = DetectorNetwork()
-
-    @torch.no_grad()
-    def validate() -> dict[str, float]:
-        device = network.head.weight.device
-        batches = [{k: torch.tensor(v, device=device) for k, v in b.items()} for b in validation]
-        return {"val_loss": float(np.mean([float(network.loss(**batch)) for batch in batches]))}
-
+    validate = validation_loss(network, [next(held_out) for _ in range(20)])
     batches = partial(_batches, _patients(datasets, "train"), noise, schedule)
     fit_stepwise(network, batches, validate, schedule, training)
     if is_main_process():

@@ -15,7 +15,7 @@ stages:
     wdir: ../..
     cmd: python -m stages.shipped.detector
     deps: [stages/shipped/detector.py, data/signals, data/beats, ecgdvc/networks/detector,
-           ecgdvc/datasets/excerpts, ecgdvc/datasets/tables,
+           ecgdvc/networks/validation.py, ecgdvc/datasets/excerpts, ecgdvc/datasets/tables,
            ecgdvc/training, ecgdvc/signal, ecgdvc/core]
     params:
       - training
@@ -24,12 +24,13 @@ stages:
       - models/shipped/detector.onnx: {cache: false}
 
   fetch:
-    foreach: [ludb]
+    foreach: [ludb, vfdb, cinc2017, ltafdb]
     do:
-      desc: Copy or download a database that only the shipped networks need, and verify it.
+      desc: Copy or download a database that only the shipped networks need, and verify or simulate it.
       wdir: ../..
       cmd: python -m stages.shipped.fetch ${item}
-      deps: [stages/shipped/fetch.py, ecgdvc/datasets/sources, ecgdvc/core]
+      deps: [stages/shipped/fetch.py, ecgdvc/datasets/sources, ecgdvc/io/wfdb, ecgdvc/core]
+      params: [data]
       outs:
         - data/${item}: {cache: false}
 
@@ -44,3 +45,44 @@ stages:
       - studies/params.yaml: [delineator]
     outs:
       - models/shipped/delineator.onnx: {cache: false}
+
+  rhythm_spans:
+    desc: Tabulate every database's labelled spans of rhythm, and condition the signals.
+    wdir: ../..
+    cmd: python -m stages.shipped.rhythm_spans
+    deps: [stages/shipped/rhythm_spans.py, data/vfdb, data/cinc2017, data/ltafdb, data/signals,
+           ecgdvc/datasets, ecgdvc/io/wfdb, ecgdvc/io/channels, ecgdvc/signal, ecgdvc/core]
+    params: [rhythm.data]
+    outs:
+      - data/rhythm: {cache: false}
+
+  rhythm:
+    desc: Train the rhythm network, on what the shipped detector makes of each stretch.
+    wdir: ../..
+    cmd: python -m stages.shipped.rhythm
+    deps: [stages/shipped/rhythm.py, data/rhythm, data/signals, data/beats,
+           ecgdvc/networks/rhythm, ecgdvc/networks/validation.py,
+           ecgdvc/networks/detector, ecgdvc/pretrained/detector.onnx,
+           ecgdvc/datasets/rhythms, ecgdvc/datasets/excerpts, ecgdvc/datasets/tables,
+           ecgdvc/training, ecgdvc/signal, ecgdvc/core]
+    params: [rhythm.train, training]
+    outs:
+      - models/shipped/rhythm.onnx: {cache: false}
+      - data/curves/rhythm: {cache: false}
+
+  rhythm_scores:
+    desc: Score it from samples to spans, on test strips, test patients and noise.
+    wdir: ../..
+    cmd: python -m stages.shipped.rhythm_scores
+    deps: [stages/shipped/rhythm_scores.py, stages/metric_files.py, models/shipped/rhythm.onnx,
+           data/curves/rhythm, data/rhythm, data/cinc2017, data/signals,
+           ecgdvc/analysis/beats, ecgdvc/analysis/rhythm, ecgdvc/models/context, ecgdvc/networks,
+           ecgdvc/pretrained/context.onnx, ecgdvc/pretrained/detector.onnx, ecgdvc/scoring,
+           ecgdvc/datasets, ecgdvc/io/wfdb, ecgdvc/io/channels, ecgdvc/signal, ecgdvc/core]
+    params: [data.source, evaluate.dataset]
+    metrics:
+      - metrics/rhythm/summary.json: {cache: false}
+    plots:
+      - metrics/rhythm/curves.csv:
+          {cache: false, template: tools/plots/curves.json, x: epoch, y: value,
+           title: Training the rhythm network}

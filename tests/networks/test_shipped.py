@@ -14,6 +14,8 @@ from ecgdvc.models.context.inputs import NETWORK_REACH, describe
 from ecgdvc.models.context.network import ContextNetwork
 from ecgdvc.models.context.timing import RHYTHM_FEATURES
 from ecgdvc.networks.detector.training.network import DetectorNetwork
+from ecgdvc.networks.rhythm.inference import TIMING_ROWS
+from ecgdvc.networks.rhythm.training.network import RhythmNet
 from ecgdvc.pretrained.runtime import FOLDER
 from ecgdvc.signal.windows import WIDTH
 
@@ -92,3 +94,18 @@ def test_only_an_early_beat_can_be_s_whatever_the_weights_prefer():
     rr_s[100] = 0.3
     context = describe(np.ones((200, 1, WIDTH), np.float32), rr_s)
     assert np.flatnonzero(network.logits_of(context).argmax(dim=1) == S).tolist() == [100]
+
+
+@torch.no_grad()
+def test_the_rhythm_network_in_onnx_agrees_with_torch_and_ignores_a_dead_lead(tmp_path):
+    torch.manual_seed(0)
+    network = RhythmNet(16)
+    run = exported(network, tmp_path / "network.onnx")
+    for leads, frames in ((1, 1), (3, 50)):
+        inputs = {
+            "leads": torch.randn(1, leads, 32 * frames),
+            "timing": torch.randn(1, TIMING_ROWS, frames),
+        }
+        np.testing.assert_allclose(run(inputs), network(**inputs), atol=1e-5)
+        beside_dead = torch.cat([-inputs["leads"], 0 * inputs["leads"]], dim=1)
+        np.testing.assert_allclose(run(inputs | {"leads": beside_dead}), run(inputs), atol=1e-5)

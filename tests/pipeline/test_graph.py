@@ -24,6 +24,7 @@ INERT = {
     "stages/layout.py",
     "stages/params.py",
     "stages/runner.py",
+    "stages/shipped/rhythm_settings.py",
     "stages/validation.py",
     "studies/context/settings.py",
 }
@@ -32,6 +33,14 @@ UNUSED = {
     "fetch": ["ecgdvc/io/channels"],
     "check": ["ecgdvc/signal", "ecgdvc/training"],  # it only reads the models' files
     "features": ["ecgdvc/training"],
+    "rhythm_scores": ["ecgdvc/models", "ecgdvc/training"],  # it runs no trained model's folder
+    "rhythm_variant": [
+        "ecgdvc/io",
+        "ecgdvc/scoring",
+        "ecgdvc/models",
+        "ecgdvc/datasets/annotated.py",
+        "stages/metric_files.py",
+    ],
     "product": ["ecgdvc/io"],  # the studies pass prepared recordings, and no files
 }
 

@@ -5,7 +5,7 @@ searched in blocks with the same result.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,8 @@ class Detection:
     positions: NDArray[np.float64]  # in the conditioned signal that was searched
     unreadable: NDArray[np.bool_]  # per frame
     quality: NDArray[np.float32]  # per frame, from 0 to 1
+    # The leads as the network saw them, each a QRS high.
+    levelled: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
 
 
 def shipped_network(leads: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -89,7 +91,7 @@ def detect(
     unreadable = lost_leads(block).all(axis=0) | noisy
     quality = np.where(unreadable, 0, _per_frame(quality)).astype(np.float32)
     kept = ~unreadable[frames] & (block.recording_s >= _SHORTEST_S)
-    return Detection(positions[kept], unreadable, quality)
+    return Detection(positions[kept], unreadable, quality, leads)
 
 
 def _per_frame(steps: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -1,0 +1,1 @@
+"""Labelled spans of rhythm, from each database's own marks."""

@@ -1,0 +1,48 @@
+"""The span table: a Parquet file with a row per labelled span. docs/data.md has the schema."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ecgdvc.core.atomic import atomic_path
+from ecgdvc.errors import damaged_output, require_version
+
+FORMAT_VERSION = 1
+
+
+class Span(NamedTuple):
+    """A row of the table."""
+
+    dataset: str
+    record: str
+    split: str
+    start_s: float
+    end_s: float
+    label: str
+    note: str  # the database's own word for it; empty where a rule gave the label
+
+
+def write_span_table(path: Path, spans: Iterable[Span]) -> None:
+    """Write `spans`, whole or not at all."""
+    table = pa.Table.from_pylist([span._asdict() for span in spans])
+    with atomic_path(path) as scratch:
+        pq.write_table(
+            table.replace_schema_metadata({"format_version": str(FORMAT_VERSION)}), scratch
+        )
+
+
+def read_span_table(path: Path) -> dict[tuple[str, str], list[Span]]:
+    """Each record's spans in time order, by its dataset and name."""
+    try:
+        table = pq.read_table(path)
+    except (OSError, pa.ArrowException) as error:
+        raise damaged_output(path) from error
+    version = (table.schema.metadata or {}).get(b"format_version", b"")
+    require_version(path, int(version) if version.isdigit() else None, FORMAT_VERSION)
+    by_record: dict[tuple[str, str], list[Span]] = {}
+    for row in table.to_pylist():
+        by_record.setdefault((row["dataset"], row["record"]), []).append(Span(**row))
+    return by_record

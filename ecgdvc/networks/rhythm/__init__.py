@@ -1,0 +1,1 @@
+"""Tells, four times a second, which rhythm the signal shows."""

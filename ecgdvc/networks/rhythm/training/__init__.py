@@ -1,0 +1,1 @@
+"""The rhythm network in torch, and the batches that it learns from."""
