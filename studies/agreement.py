@@ -9,13 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ecgdvc.analysis.beats.labelled import SPAN
 from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.analysis.rhythm.episodes import KINDS
 from ecgdvc.analysis.rhythm.grades import STRETCH_S
+from ecgdvc.analysis.rhythm.names import RHYTHMS, SINUS
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.datasets.annotated import PreparedRecord
+from ecgdvc.datasets.rhythms.labels import noted_spans
 from ecgdvc.datasets.tables.prepared import load_index
 from ecgdvc.scoring.ec57 import MATCH_WINDOW_S
 from stages.metric_files import write_json
@@ -34,8 +38,25 @@ def summaries(record: PreparedRecord) -> tuple[Summary, Summary]:
         samples=record.beats,
         probabilities=np.eye(len(CLASSES), dtype=np.float32)[record.classes],
         unreadable=found.unreadable[:0],
+        rhythms=_noted_rhythms(record),
     )
     return summarise(true), summarise(found)
+
+
+def _noted_rhythms(record: PreparedRecord) -> NDArray[np.void] | None:
+    """The reference's notes, so that its grades follow the same rule as the model's."""
+    fs_hz = record.recording.fs_hz
+    noted = noted_spans(record.annotations, fs_hz, record.recording.duration_s)
+    spans = [
+        (
+            RHYTHMS.index(label) if label in RHYTHMS else SINUS,
+            round(start_s * fs_hz),
+            round(end_s * fs_hz),
+            1,
+        )
+        for start_s, end_s, label, _ in noted
+    ]
+    return np.array(spans, SPAN) if spans else None
 
 
 def overlapping(summary: Summary, other: Summary, kind: str) -> int:

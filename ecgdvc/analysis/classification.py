@@ -14,7 +14,9 @@ from ecgdvc.analysis.beats.files import Columns, beat_columns
 from ecgdvc.analysis.beats.given import annotated_positions, match_labels
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.beats.model_choice import model_folder
 from ecgdvc.analysis.beats.plausibility import rate_warnings
+from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
@@ -100,7 +102,7 @@ def classify(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Classification:
-    """Find and label the beats of one recording. Nothing is printed or written.
+    """Find and label the beats and rhythms of one recording. Nothing is printed or written.
 
     Args:
         recording: A `Recording`, a file's path, a data frame, or an array with its leads by row or
@@ -148,7 +150,10 @@ def classify(
         from ecgdvc.analysis.beats.adaptation import adapt
 
         given, unmatched = match_labels(found, labels)
-        found = replace(adapt(found, given), embeddings=None)
+        adapted, evidence = adapt(found, given), found.evidence
+        if evidence is not None:
+            adapted = with_rhythms(adapted, evidence, slice(None) if model_folder(model) else given)
+        found = replace(adapted, embeddings=None, evidence=None)
         warnings += unmatched
     elif labels is not None:
         warnings.append("no labels were given, so nothing was adapted")

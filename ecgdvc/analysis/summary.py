@@ -10,6 +10,7 @@ from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.heart_rate import heart_rate
 from ecgdvc.analysis.rhythm import grades
 from ecgdvc.analysis.rhythm.episodes import KINDS, find_episodes, readable_intervals
+from ecgdvc.analysis.rhythm.spans import rhythm_summary
 from ecgdvc.core.labels import CLASSES
 
 FORMAT_VERSION: Final = 1
@@ -17,15 +18,18 @@ HOUR_S: Final = 3600
 
 
 def summarise(beats: LabelledBeats) -> dict[str, Any]:
-    """Counts, burden, heart rate, episodes, grades and unreadable time, as plain JSON values."""
+    """Counts, rates, episodes, grades, unreadable time and rhythms, as plain JSON values."""
     classes, fs_hz = beats.classes, float(beats.fs_hz)
     times_s, duration_s = beats.samples / fs_hz, int(beats.n_samples) / fs_hz
     spans = beats.unreadable.reshape(-1, 2)
-    readable = readable_intervals(beats.samples, spans)
+    readable = readable_intervals(beats.samples, beats.interruptions)
     counts = _counts(classes)
     episodes = find_episodes(beats.samples, classes, readable, fs_hz)
     kinds = Counter(episode["kind"] for episode in episodes)
-    stretches = grades.grade_stretches(times_s, classes, duration_s)
+    rhythms = [
+        (r, start / fs_hz, stop / fs_hz) for r, start, stop, _ in beats.rhythm_spans.tolist()
+    ]
+    stretches = grades.grade_stretches(times_s, classes, duration_s, rhythms)
     return {
         "format_version": FORMAT_VERSION,
         "model": beats.model,
@@ -60,6 +64,7 @@ def summarise(beats: LabelledBeats) -> dict[str, Any]:
             }
             for start, stop in spans.tolist()
         ],
+        **rhythm_summary(beats),
         "warnings": list(beats.warnings),
     }
 

@@ -19,7 +19,13 @@ class Options:
     table_format: str = "csv"
 
     def suffixes(self) -> list[str]:
-        return [f".beats.{self.table_format}", ".aami", ".summary.json", *[".html"] * self.report]
+        return [
+            f".beats.{self.table_format}",
+            ".aami",
+            ".summary.json",
+            ".ec57",
+            *[".html"] * self.report,
+        ]
 
 
 @dataclass(frozen=True)

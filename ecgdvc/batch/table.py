@@ -10,14 +10,18 @@ from typing import Any
 from ecgdvc.batch.job import Outcome
 from ecgdvc.core.atomic import write_text
 from ecgdvc.core.labels import CLASSES
+from ecgdvc.report.rhythms import gravest_finding
 
 _FIGURES = ("format", "fs_hz", "duration_s", "beats", *CLASSES, "mean_bpm", "unreadable_s")
-_COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error")
+_RHYTHM_FIGURES = ("dominant_rhythm", "af_burden_percent", "gravest_finding")
+_COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error", *_RHYTHM_FIGURES)
 
 
 def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
     flat = summary | summary["recording"] | summary["counts"] | summary["heart_rate"]
-    return {name: flat[name] for name in _FIGURES}
+    flat["af_burden_percent"] = summary["rhythm_burden_percent"]["af"]
+    flat["gravest_finding"] = gravest_finding(summary)
+    return {name: flat[name] for name in (*_FIGURES, *_RHYTHM_FIGURES)}
 
 
 def is_batch_table(path: Path) -> bool:
@@ -37,7 +41,8 @@ def write_batch_table(out: Path, outcomes: Sequence[Outcome]) -> Path:
     for each in outcomes:
         figures = [each.figures.get(name) for name in _FIGURES]
         row = [each.job.name, str(each.job.path), each.status, *figures]
-        writer.writerow(map(_as_text, [*row, " | ".join(each.warnings), each.error]))
+        row += [" | ".join(each.warnings), each.error, *map(each.figures.get, _RHYTHM_FIGURES)]
+        writer.writerow(map(_as_text, row))
     write_text(path, text.getvalue())
     return path
 

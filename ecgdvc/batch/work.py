@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ecgdvc.analysis.beats.files import write_aami, write_csv, write_parquet
+from ecgdvc.analysis.beats.files import write_aami, write_csv, write_ec57, write_parquet
 from ecgdvc.analysis.classification import Classification, classify
 from ecgdvc.batch import receipt
 from ecgdvc.batch.job import Job, Outcome
@@ -97,12 +97,13 @@ def _write_all(job: Job, result: Classification, note: dict[str, Any]) -> None:
 
 
 def _write_results(job: Job, result: Classification, paths: list[Path]) -> None:
-    table, annotations, summary, *report = paths
+    table, annotations, summary, rhythms, *report = paths
     if job.options.table_format == "parquet":
         write_parquet(table, result.columns(), result.beats.fs_hz)
     else:
         write_csv(table, result.columns())
     write_aami(annotations, result.beats)
+    write_ec57(rhythms, result.beats)
     with summary.open("w", encoding="ascii", newline="\n") as file:
         file.write(_readable_json(result.summary))
     if report:

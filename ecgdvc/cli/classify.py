@@ -14,8 +14,8 @@ from ecgdvc.terminal import clock, plain, progress, say, say_table, warn
 
 EPILOG = f"""{FORMATS}
 
-For each recording it writes NAME.beats.csv, NAME.aami and NAME.summary.json, and for
-a batch, batch.csv. Exit status: 0 done, 1 some of a batch failed, 2 bad input or usage.
+For each recording it writes NAME.beats.csv, NAME.aami, NAME.ec57 and NAME.summary.json,
+and for a batch, batch.csv. Exit status: 0 done, 1 some of a batch failed, 2 bad input or usage.
 
 examples:
   ecgdvc classify holter.edf --out results --report
@@ -108,10 +108,11 @@ def _say_trouble(outcome: Outcome) -> None:
 
 
 def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
-    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "status"]]
+    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "rhythm", "status"]]
     say_table(rows + [_row(outcome) for outcome in outcomes[:_MOST_ROWS]])
     if len(outcomes) > _MOST_ROWS:
         say(f"and {len(outcomes) - _MOST_ROWS:,} more")
+    _say_findings(outcomes)
     done, skipped, failed = (
         [outcome.job for outcome in outcomes if outcome.status == status]
         for status in ("done", "skipped", "failed")
@@ -131,15 +132,25 @@ def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
         say(f"wrote {path}")
 
 
+def _say_findings(outcomes: Sequence[Outcome]) -> None:
+    """Every recording's, however long the batch: a grave rhythm must not hide behind "and more"."""
+    say("")
+    for outcome in outcomes:
+        if finding := outcome.figures.get("gravest_finding"):
+            say(f"{outcome.job.name}: {finding}")
+    say("Not a diagnosis: a model can both miss a rhythm and mistake one.")
+
+
 def _row(outcome: Outcome) -> list[str]:
     figures = outcome.figures
     if not figures:
-        return [outcome.job.name, *[""] * (len(CLASSES) + 4), outcome.status]
+        return [outcome.job.name, *[""] * (len(CLASSES) + 5), outcome.status]
     return [
         outcome.job.name,
         clock(figures["duration_s"]),
         *(f"{figures[name]:,}" for name in ("beats", *CLASSES)),
         f"{figures['mean_bpm']:.0f}" if figures["mean_bpm"] else "-",
         clock(figures["unreadable_s"]),
+        figures["dominant_rhythm"],
         outcome.status,
     ]

@@ -12,7 +12,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import say_error
 
 COMMANDS = {
-    "classify": "label every beat of one or more recordings",
+    "classify": "label every beat and rhythm of one or more recordings",
     "info": "show what is read from a recording",
     "review": "correct labels in a local page",
     "stream": "label a live signal from standard input",

@@ -13,11 +13,11 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import warn
 
 EXAMPLES = """Each line of input is one sample, with its leads separated by commas. Each line of
-output is a JSON object whose `event` is beat, episode or grade.
+output is a JSON object whose `event` is beat, rhythm, episode or grade.
 
 examples:
   ecgdvc stream --fs 360 < samples.csv
-  my_sensor | ecgdvc stream --fs 250 | grep episode"""
+  my_sensor | ecgdvc stream --fs 250 | grep rhythm"""
 _BLOCK_S = 0.1
 _LONGEST_LINE = 4096
 _LINES_TO_COUNT_LEADS = 9  # the first line alone may be the tail of one that was cut

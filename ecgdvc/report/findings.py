@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ecgdvc.analysis.rhythm.episodes import PAUSE_S, RUN_BEATS
+from ecgdvc.analysis.rhythm.episodes import PAUSE_S
+from ecgdvc.analysis.rhythm.names import TACHYCARDIA_BPM
+from ecgdvc.report.rhythms import AF_EPISODE_S, RHYTHM_NAMES, rhythm_findings
 from ecgdvc.report.strips import longest_first
 from ecgdvc.report.wording import CLASS_NAMES, clock, counted, duration, episode_size, share
 
 _RESTING_BPM = (50, 100)
+_NOTABLE_PERCENT = 5
+_ONLY_N = "That describes where a beat starts. It does not show that the heart is healthy."
 _MEANINGS = {
     "V": "Such a beat starts in the heart's lower chambers.",
     "S": "Such a beat comes early, from above the ventricles.",
@@ -26,17 +30,24 @@ class Finding:
 
 
 def findings(summary: dict[str, Any]) -> list[Finding]:
+    """What the report lists at its top."""
+    rhythms = {
+        each.rhythm: Finding(each.headline, f"{each.longest} {each.meaning}", anchor=each.rhythm)
+        for each in rhythm_findings(summary)
+    }
     if summary["beats"] == 0:
         advice = "Check the strips below, the choice of leads and the sampling rate."
-        return [Finding("No heartbeats were found.", advice), *_unreadable(summary)]
+        nothing = [] if rhythms else [Finding("No heartbeats were found.", advice)]
+        return [*rhythms.values(), *nothing, *_unreadable(summary)]
     return [
-        *_runs(summary, "V"),
+        *rhythms.values(),
         *_pauses(summary),
-        *_runs(summary, "S"),
+        *_brief_af(summary, "af" in rhythms),
+        *_slow_runs(summary),
+        *_background(summary),
         *_rate(summary),
         *_classes(summary),
         *_unreadable(summary),
-        *_absent(summary),
     ]
 
 
@@ -46,11 +57,32 @@ def _longest(episodes: list[dict[str, Any]]) -> str:
     return f"{subject} began at {start} and lasted {episode_size(episodes[0])}."
 
 
-def _runs(summary: dict[str, Any], label: str) -> Iterator[Finding]:
-    kind = f"{label.lower()}_run"
-    if runs := longest_first(summary["episodes"], kind):
-        name = counted(len(runs), f"{CLASS_NAMES[label].lower()} run")
-        yield Finding(f"{name} of {RUN_BEATS} or more beats.", _longest(runs), label, kind)
+def _brief_af(summary: dict[str, Any], has_episodes: bool) -> Iterator[Finding]:
+    spans = [span for span in summary["rhythms"] if span["rhythm"] == "af"]
+    if spans and not has_episodes:
+        total = duration(sum(span["end_s"] - span["start_s"] for span in spans))
+        detail = f"No stretch of it lasted {AF_EPISODE_S} s, and so brief a call is often wrong."
+        yield Finding(f"{total} resembled atrial fibrillation.", detail)
+
+
+def _slow_runs(summary: dict[str, Any]) -> Iterator[Finding]:
+    """Every ventricular run is a rhythm of its own, and so is a fast supraventricular one."""
+    runs = longest_first(summary["episodes"], "s_run")
+    if slow := [run for run in runs if (run["rate_bpm"] or 0) <= TACHYCARDIA_BPM]:
+        headline = f"{counted(len(slow), 'supraventricular run')} at {TACHYCARDIA_BPM} bpm or less."
+        yield Finding(headline, _longest(slow), "S", "s_run")
+
+
+def _background(summary: dict[str, Any]) -> Iterator[Finding]:
+    for rhythm in ("other", "paced", "sinus"):
+        percent = summary["rhythm_burden_percent"][rhythm]
+        if percent >= _NOTABLE_PERCENT or (percent and rhythm == summary["dominant_rhythm"]):
+            detail = (
+                "It is readable, and is none that the model knows." if rhythm == "other" else ""
+            )
+            yield Finding(
+                f"{RHYTHM_NAMES[rhythm]}: {share(percent, 100)} of the readable time.", detail
+            )
 
 
 def _pauses(summary: dict[str, Any]) -> Iterator[Finding]:
@@ -70,7 +102,7 @@ def _rate(summary: dict[str, Any]) -> Iterator[Finding]:
 
 def _classes(summary: dict[str, Any]) -> Iterator[Finding]:
     if summary["counts"]["N"] == summary["beats"]:
-        yield Finding("Every beat found was labelled normal.", label="N", anchor="beat-N")
+        yield Finding("Every beat found was labelled N.", _ONLY_N, "N", "beat-N")
     for label, meaning in _MEANINGS.items():
         if count := summary["counts"][label]:
             beats = counted(count, f"{CLASS_NAMES[label].lower()} beat")
@@ -89,7 +121,7 @@ def _patterns(episode_counts: dict[str, int], label: str) -> str:
         )
         if (count := episode_counts.get(f"{label.lower()}_{form}"))
     ]
-    return f"They form {_listed(phrases, 'and')}." if phrases else ""
+    return f"They form {_listed(phrases)}." if phrases else ""
 
 
 def _unreadable(summary: dict[str, Any]) -> Iterator[Finding]:
@@ -103,16 +135,6 @@ def _unreadable(summary: dict[str, Any]) -> Iterator[Finding]:
         )
 
 
-def _absent(summary: dict[str, Any]) -> Iterator[Finding]:
-    names = {
-        "v_run": "ventricular runs",
-        "s_run": "supraventricular runs",
-        "pause": f"pauses of {PAUSE_S:g} s or more",
-    }
-    if absent := [name for kind, name in names.items() if not summary["episode_counts"][kind]]:
-        yield Finding("", f"No {_listed(absent, 'or')} were found.")
-
-
-def _listed(phrases: list[str], joiner: str) -> str:
+def _listed(phrases: list[str]) -> str:
     *others, last = phrases
-    return f"{', '.join(others)} {joiner} {last}" if others else last
+    return f"{', '.join(others)} and {last}" if others else last

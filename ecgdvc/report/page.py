@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.heart_rate import WINDOW_INTERVALS
+from ecgdvc.analysis.rhythm.names import DANGEROUS, VF
 from ecgdvc.core.recording import Recording
 from ecgdvc.report.findings import findings
 from ecgdvc.report.overlays import shape_cards
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.poincare import poincare
+from ecgdvc.report.rhythms import RHYTHM_NAMES
 from ecgdvc.report.strips import ROW_S, choose_strips
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import timeline
@@ -27,7 +29,9 @@ def render_report(
 ) -> str:
     """The page for `beats` and their `summarise`. `waves` holds the marks from `delineate`."""
     leads = shown_leads(recording, beats.samples)
-    paper = Paper(recording, leads, beats.samples, beats.classes, beats.unreadable, waves)
+    paper = Paper(
+        recording, leads, beats.samples, beats.classes, beats.unreadable, waves, beats.spans_of(VF)
+    )
     strips = choose_strips(beats, summary)
     return render(
         "report.html",
@@ -36,6 +40,9 @@ def render_report(
         summary=summary,
         warnings=list(dict.fromkeys([*recording.warnings, *summary["warnings"]])),
         findings=findings(summary),
+        leads_with_a_rhythm=strips[0].anchor in RHYTHM_NAMES,
+        is_dangerous=bool(len(beats.spans_of(*DANGEROUS))),
+        rhythm_names=RHYTHM_NAMES,
         timeline=timeline(beats, summary, strips),
         poincare=poincare(beats),
         shapes=shape_cards(recording, beats, leads),

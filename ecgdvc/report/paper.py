@@ -1,7 +1,7 @@
 """One row of ECG paper: its traces, beat labels and marks, all placed in millimetres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Final
 
 import numpy as np
@@ -28,6 +28,7 @@ class Paper:
     classes: NDArray[np.integer]
     unreadable: NDArray[np.int64]
     waves: Mapping[str, NDArray[np.float64]] | None = None
+    fibrillation: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     def row(self, start_s: float, length_s: float) -> dict[str, Any]:
         """What lies on the paper from `start_s`. Distances across count from there."""
@@ -40,7 +41,7 @@ class Paper:
         first, last = np.searchsorted(self.samples, [start, stop]).tolist()
         inside = self.samples[first:last]
         spans = self.unreadable.reshape(-1, 2)
-        readable = readable_intervals(inside, spans)
+        readable = readable_intervals(inside, spans) & readable_intervals(inside, self.fibrillation)
         beats = zip(inside.tolist(), across_mm(inside), self.classes[first:last], strict=True)
         middles = across_mm((inside[1:] + inside[:-1])[readable] / 2)
         lengths_ms = np.rint(np.diff(inside)[readable] * 1000 / fs_hz).astype(int).tolist()

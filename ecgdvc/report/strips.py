@@ -8,12 +8,14 @@ import numpy as np
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.core.labels import CLASSES, N
+from ecgdvc.report.rhythms import RHYTHM_NAMES, extent, rhythm_findings
 from ecgdvc.report.wording import CLASS_NAMES, duration, episode_name, episode_size
 
 ROW_S: Final = 7  # with its calibration pulse, the most that fits across A4 at 25 mm/s
 WHOLE_UP_TO_S: Final = 9 * ROW_S
 _CONTEXT_S = 1.0
 _MOST_ROWS = 3
+_RHYTHM_LABELS = {"vf": "V", "vt": "V", "idioventricular": "V", "af": "S", "svt": "S"}
 _EXAMPLES: Final = {  # how many of each kind, in the order a reader should meet them
     "v_run": 3,
     "pause": 3,
@@ -52,11 +54,13 @@ class Strip:
 
 
 def choose_strips(beats: LabelledBeats, summary: dict[str, Any]) -> list[Strip]:
-    """The main episodes, then single beats and extremes of rate, or else all of a short record."""
-    strips = list(_episodes(summary["episodes"]))
+    """Rhythms and episodes, then single beats and extremes of rate, or all of a short record."""
+    rhythms = list(_rhythms(summary))
+    strips = rhythms + [s for s in _episodes(summary["episodes"]) if not _repeats(s, rhythms)]
     if summary["duration_s"] <= WHOLE_UP_TO_S:
         length = duration(summary["duration_s"])
-        return [Strip("whole", "The whole recording", length, 0, summary["duration_s"]), *strips]
+        whole = Strip("whole", "The whole recording", length, 0, summary["duration_s"])
+        return [*rhythms[:1], whole, *strips[len(rhythms[:1]) :]]
     strips += _single_beats(beats)
     rate = summary["heart_rate"]
     for extreme in ("highest", "lowest") if rate["mean_bpm"] else ():
@@ -76,6 +80,22 @@ def longest_first(episodes: list[dict[str, Any]], kind: str) -> list[dict[str, A
         (episode for episode in episodes if episode["kind"] == kind),
         key=lambda episode: (episode.get("beats", episode["duration_s"]), -episode["duration_s"]),
         reverse=True,
+    )
+
+
+def _rhythms(summary: dict[str, Any]) -> Iterator[Strip]:
+    for finding in rhythm_findings(summary):
+        longest, count = finding.episodes[0], len(finding.episodes)
+        detail = extent(longest) + (f", the longest of {count:,}" if count > 1 else "")
+        name, label = RHYTHM_NAMES[finding.rhythm], _RHYTHM_LABELS.get(finding.rhythm, "")
+        yield Strip(finding.rhythm, name, detail, longest["start_s"], longest["end_s"], label, True)
+
+
+def _repeats(strip: Strip, rhythms: list[Strip]) -> bool:
+    """Whether the strip's run is shown already, as its rhythm."""
+    return "_run" in strip.anchor and any(
+        each.anchor != "af" and each.start_s <= strip.start_s and strip.end_s <= each.end_s
+        for each in rhythms
     )
 
 

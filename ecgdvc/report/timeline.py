@@ -34,11 +34,16 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
         "side": SIDE,
         "bin": duration(bin_s),
         "ticks": time_ticks(duration_s),
-        "rate": _rate(times_s, readable_intervals(beats.samples, beats.unreadable), edges_s),
+        "rate": _rate(times_s, readable_intervals(beats.samples, beats.interruptions), edges_s),
         "ectopy": {
             label: bars(times_s[classes == CLASSES.index(label)], edges_s)
             for label in "VSFQ"
             if label in "VS" or summary["counts"][label]
+        },
+        "rhythms": {
+            rhythm: _blocks([s for s in summary["rhythms"] if s["rhythm"] == rhythm], duration_s)
+            for rhythm, percent in summary["rhythm_burden_percent"].items()
+            if percent
         },
         "pauses": _blocks(pauses, duration_s),
         "grades": {

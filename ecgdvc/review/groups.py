@@ -72,7 +72,7 @@ def _name(kind: int, label: int) -> str:
 
 def _timings(beats: LabelledBeats) -> NDArray[np.intp]:
     timings = np.full(len(beats.samples), _TIMINGS.index("on time"))
-    readable = readable_intervals(beats.samples, beats.unreadable)
+    readable = readable_intervals(beats.samples, beats.interruptions)
     intervals = np.diff(beats.samples)[readable]
     if len(intervals) > 1:
         # The mean of two intervals is steady in bigeminy, where their median is not.

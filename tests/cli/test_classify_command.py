@@ -30,7 +30,7 @@ def test_the_files_agree_with_each_other_and_with_the_heart(command, record, out
     status, said, _ = command("classify", record, "--out", out, "--report")
     table, marks = pd.read_csv(out / "rec.beats.csv"), wfdb.rdann(str(out / "rec"), "aami")
     summary = json.loads((out / "rec.summary.json").read_text())
-    assert status == 0 and list(table) == COLUMNS
+    assert status == 0 and list(table) == [*COLUMNS, "rhythm"]
     assert_allclose(table["sample"], heart[1], atol=15)
     assert_allclose(table.time_s, table["sample"] / 360, atol=1e-4)
     assert_allclose(table[COLUMNS[3:8]].sum(axis=1), 1, atol=1e-3)
@@ -45,7 +45,7 @@ def test_parquet_holds_what_csv_does(command, record, out):
     for table_format in ("csv", "parquet"):
         command("classify", record, "--out", out, "--waves", "--format", table_format)
     csv, parquet = pd.read_csv(out / "rec.beats.csv"), pd.read_parquet(out / "rec.beats.parquet")
-    assert list(csv) == COLUMNS + WAVES and csv.t_peak.notna().any()
+    assert list(csv) == [*COLUMNS, *WAVES, "rhythm"] and csv.t_peak.notna().any()
     pd.testing.assert_frame_equal(csv, parquet, check_dtype=False, rtol=0, atol=6e-4)
 
 
@@ -139,7 +139,7 @@ def test_python_takes_a_path_a_recording_an_array_or_a_frame(record, heart):
         result = ecgdvc.classify(source, fs=360)
         assert_array_equal(result.samples, expected.samples)
         assert_array_equal(result.labels, expected.labels)
-    assert list(expected.to_pandas()) == COLUMNS and len(expected) == len(heart[1])
+    assert list(expected.to_pandas()) == [*COLUMNS, "rhythm"] and len(expected) == len(heart[1])
     assert ecgdvc.classify(ecgdvc.read(record), leads="v5").recording.leads == ("V5",)
     assert "250 Hz" in ecgdvc.classify(ecgdvc.read(record), fs=250).warnings[0]
 

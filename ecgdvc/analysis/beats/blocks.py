@@ -3,14 +3,16 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.analysis.rhythm.evidence import EVIDENCE, MARGIN_FRAMES, Evidence, read_rhythm
 from ecgdvc.core.recording import Recording
-from ecgdvc.networks.detector.detection import BLOCK_FRAMES, MARGIN_FRAMES, detect
+from ecgdvc.networks.detector.detection import BLOCK_FRAMES, detect
+from ecgdvc.networks.rhythm.inference import RhythmNetwork, shipped_network
 from ecgdvc.signal.conditioning import condition
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
 from ecgdvc.signal.windows import cut_windows
@@ -26,10 +28,18 @@ class Block:
     """The beats of one stretch of frames, cut out and ready to classify."""
 
     first_frame: int
-    unreadable: NDArray[np.bool_]  # per frame
+    unreadable: NDArray[np.bool_]  # per frame, where beats cannot be counted: noise and VF
     positions: NDArray[np.float64]  # per beat, in the whole conditioned signal
     windows: NDArray[np.float32]
     quality: NDArray[np.float32]
+    evidence: Evidence = field(default_factory=lambda: np.empty(0, EVIDENCE))  # per frame
+    peaks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+
+    @property
+    def has_beat(self) -> NDArray[np.bool_]:
+        """For each frame, whether a beat lies in it."""
+        frames = (self.positions // FRAME).astype(np.intp) - self.first_frame
+        return np.bincount(frames, minlength=len(self.unreadable)) > 0
 
 
 def frame_ranges(recording: Recording, block_frames: int | None = None) -> list[range]:
@@ -41,21 +51,30 @@ def frame_ranges(recording: Recording, block_frames: int | None = None) -> list[
     return [range(at, min(at + block_frames, total)) for at in range(0, total, block_frames)]
 
 
-def read_block(recording: Recording, frames: range, marks: NDArray[np.float64] | None) -> Block:
-    """The beats in `frames`: those at `marks`, or else those that the detector finds."""
+def read_block(
+    recording: Recording,
+    frames: range,
+    marks: NDArray[np.float64] | None,
+    rhythm_network: RhythmNetwork = shipped_network,
+) -> Block:
+    """The beats in `frames`: those at `marks`, or else those that the networks find."""
     wide = (frames.start - MARGIN_FRAMES, frames.stop + MARGIN_FRAMES)
     conditioned = condition(recording.source, recording.fs_hz, *wide)
     first = conditioned.first_frame
-    found = detect(conditioned)
-    positions = found.positions + first * FRAME if marks is None else marks
+    reading = read_rhythm(conditioned, detect(conditioned), rhythm_network)
+    positions = reading.positions + first * FRAME if marks is None else marks
     inside = np.searchsorted(positions, [frames.start * FRAME, frames.stop * FRAME])
     positions = positions[slice(*inside)]
+    own = slice(frames.start - first, frames.stop - first)
+    evidence = reading.evidence[own]
     return Block(
         frames.start,
-        found.unreadable[frames.start - first : frames.stop - first],
+        evidence["unreadable"] | evidence["vf"],
         positions,
         cut_windows(conditioned.signal, positions - first * FRAME),
-        found.quality[(positions // FRAME).astype(np.intp) - first],
+        reading.quality[(positions // FRAME).astype(np.intp) - first],
+        evidence,
+        reading.peaks[:, own],
     )
 
 

@@ -1,12 +1,15 @@
 """The table of beats as CSV or Parquet, and as WFDB annotations."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.rhythm.marks import joined, part_of, rhythm_marks
+from ecgdvc.analysis.rhythm.names import RHYTHMS
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.io.wfdb.annotations import write_annotations
@@ -29,6 +32,7 @@ def beat_columns(beats: LabelledBeats, waves: Mapping[str, NDArray[np.float64]] 
         **{f"p_{name.lower()}": beats.probabilities[:, at] for at, name in enumerate(CLASSES)},
         "quality": beats.quality,
         **{name: np.rint(marks) for name, marks in (waves or {}).items()},
+        "rhythm": np.array(RHYTHMS, object)[beats.beat_rhythms],  # objects share their text
     }
 
 
@@ -48,8 +52,8 @@ def write_csv(path: Path, columns: Columns) -> None:
 
 def _characters(values: NDArray, decimals: int) -> list[NDArray]:
     """For each place from the left, the character of every value. None is negative."""
-    if values.dtype.kind == "U":
-        return [values.view(np.uint32)]
+    if values.dtype.kind in "UO":
+        return list(values.astype("S").view(np.uint8).reshape(len(values), -1).T)
     present = np.isfinite(values)
     rest = np.rint(np.where(present, values, 0).astype(np.float64) * 10**decimals).astype(np.uint64)
     places: list[NDArray] = []
@@ -69,23 +73,40 @@ def write_parquet(path: Path, columns: Columns, fs_hz: float) -> None:
     import pyarrow.parquet as pq
 
     arrays = {name: pa.array(values, from_pandas=True) for name, values in columns.items()}
-    for name in columns.keys() - _DECIMALS.keys() - {"label"}:
+    for name in columns.keys() - _DECIMALS.keys() - {"label", "rhythm"}:
         arrays[name] = arrays[name].cast(pa.int64())
+    if "rhythm" in arrays:  # with no beats, its type cannot be inferred
+        arrays["rhythm"] = arrays["rhythm"].cast(pa.string())
     metadata = {"format_version": str(FORMAT_VERSION), "fs_hz": repr(fs_hz)}
     with path.open("wb") as file:
         pq.write_table(pa.table(arrays, metadata=metadata), file)
 
 
 def write_aami(path: Path, beats: LabelledBeats) -> None:
+    """Write the beats alone as WFDB annotations."""
+    _write_marks(path, beats, Annotations.of_beats(beats.samples[:0], beats.classes[:0]))
+
+
+def write_ec57(path: Path, beats: LabelledBeats) -> None:
+    """Write the beats and the rhythms as WFDB annotations, for `bxb`, `rxr` and `epicmp`."""
+    _write_marks(path, beats, rhythm_marks(beats))
+
+
+def _write_marks(path: Path, beats: LabelledBeats, others: Annotations) -> None:
     """Encoded in pieces to save memory. They join up, as a mark counts from the one before it."""
 
-    def encoded(start: int, stop: int) -> bytes:
-        samples = beats.samples[start:stop] - (beats.samples[start - 1] if start else 0)
-        classes = beats.probabilities[start:stop].argmax(axis=1)
-        write_annotations(path, Annotations.of_beats(samples, classes), beats.fs_hz)
+    def encoded(marks: Annotations, previous: int) -> bytes:
+        write_annotations(path, replace(marks, samples=marks.samples - previous), beats.fs_hz)
         return path.read_bytes().removesuffix(_END_OF_ANNOTATIONS)
 
-    header = encoded(0, 0)
-    starts = range(0, len(beats.samples), _ROWS)
-    pieces = [encoded(start, start + _ROWS).removeprefix(header) for start in starts]
-    path.write_bytes(b"".join([header, *pieces, _END_OF_ANNOTATIONS]))
+    header = encoded(part_of(others, slice(0)), 0)
+    pieces, previous, others_done = [header], 0, 0
+    for start in range(0, max(len(beats.samples), 1), _ROWS):
+        rows = slice(start, start + _ROWS)
+        own = Annotations.of_beats(beats.samples[rows], beats.probabilities[rows].argmax(axis=1))
+        is_last = rows.stop >= len(beats.samples)
+        others_due = None if is_last else others.samples.searchsorted(own.samples[-1], "right")
+        marks = joined(part_of(others, slice(others_done, others_due)), own)
+        pieces.append(encoded(marks, previous).removeprefix(header))
+        previous, others_done = marks.samples.max(initial=previous), others_due or 0
+    path.write_bytes(b"".join([*pieces, _END_OF_ANNOTATIONS]))

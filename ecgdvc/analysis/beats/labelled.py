@@ -1,9 +1,16 @@
 """What the classifier knows of one recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ecgdvc.analysis.rhythm import names
+
+# A span of one rhythm: its index into `names.RHYTHMS`, its first sample and one past its last.
+SPAN = np.dtype(
+    [("rhythm", np.uint8), ("start", np.int64), ("stop", np.int64), ("confidence", np.float64)]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +26,47 @@ class LabelledBeats:
     model: str
     warnings: tuple[str, ...] = ()
     embeddings: NDArray[np.float16] | None = None  # shape and timing, kept only to adapt
+    rhythms: NDArray[np.void] | None = None  # rows of `SPAN` that cover the recording
+    evidence: NDArray[np.void] | None = None  # for the rhythms, kept only to adapt
 
     @property
     def classes(self) -> NDArray[np.intp]:
         """Each beat's index into `labels.CLASSES`."""
         return self.probabilities.argmax(axis=1)
+
+    @property
+    def rhythm_spans(self) -> NDArray[np.void]:
+        """`rhythms`. Where none were sought, whatever is readable counts as `other`."""
+        if self.rhythms is not None:
+            return self.rhythms
+        edges = np.concatenate([[0], self.unreadable.ravel(), [self.n_samples]])
+        spans = np.zeros(len(edges) - 1, SPAN)
+        spans["rhythm"] = np.resize([names.OTHER, names.UNREADABLE], len(spans))
+        spans["start"], spans["stop"] = edges[:-1], edges[1:]
+        return spans[spans["stop"] > spans["start"]]
+
+    @property
+    def beat_rhythms(self) -> NDArray[np.uint8]:
+        """The rhythm in which each beat lies, as an index into `names.RHYTHMS`."""
+        spans = self.rhythm_spans
+        return spans["rhythm"][spans["start"].searchsorted(self.samples, "right") - 1]
+
+    @property
+    def interruptions(self) -> NDArray[np.int64]:
+        """Where beats cannot be counted, in noise or in VF. No RR interval bridges such a span."""
+        return self.spans_of(names.UNREADABLE, names.VF)
+
+    def spans_of(self, *rhythms: int) -> NDArray[np.int64]:
+        """Rows of (first sample, one past the last) for the spans of any of `rhythms`."""
+        spans = self.rhythm_spans[np.isin(self.rhythm_spans["rhythm"], rhythms)]
+        return np.column_stack([spans["start"], spans["stop"]])
+
+    def without(self, dropped: NDArray[np.bool_]) -> "LabelledBeats":
+        """The same recording, less the beats in `dropped`."""
+        if not dropped.any():
+            return self
+        rows = {
+            name: getattr(self, name)
+            for name in ("samples", "probabilities", "quality", "embeddings")
+        }
+        return replace(self, **{k: v[~dropped] for k, v in rows.items() if v is not None})

@@ -12,6 +12,10 @@ from numpy.typing import DTypeLike, NDArray
 from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import load_other_model
+from ecgdvc.analysis.rhythm.evidence import EVIDENCE
+from ecgdvc.analysis.rhythm.names import BEATLESS, VF
+from ecgdvc.analysis.rhythm.spans import with_rhythms
+from ecgdvc.analysis.rhythm.standstill import QrsHeights
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.core.threads import usable_cores
@@ -20,13 +24,15 @@ from ecgdvc.models.context import shipped
 from ecgdvc.models.context.inputs import GROUP, describe, intervals_s
 from ecgdvc.models.context.timing import REACH
 from ecgdvc.networks.detector.detection import to_samples
+from ecgdvc.networks.rhythm.inference import RhythmNetwork, shipped_network
 from ecgdvc.signal.conditioning import to_conditioned
-from ecgdvc.signal.resample import FRAME, FS_HZ
+from ecgdvc.signal.resample import FRAME
 from ecgdvc.signal.windows import WIDTH
 
 _CHUNK = 64 * GROUP  # beats classified in one job
 _CHUNK_MARGIN = REACH + GROUP  # holds the network's reach too, and keeps the groups aligned
 _MOST_THREADS = 8
+_LONGEST_STRIP_S, _SMALL_QRS_MV = 61.0, 0.25
 _BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
 
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
@@ -57,8 +63,9 @@ def label_beats(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
     block_frames: int | None = None,
+    rhythm_network: RhythmNetwork = shipped_network,
 ) -> LabelledBeats:
-    """Find a recording's beats and classify them, in bounded memory.
+    """Find a recording's beats and rhythms and classify them, in bounded memory.
 
     Args:
         recording: The ECG.
@@ -68,26 +75,33 @@ def label_beats(
         threads: How many to use; by default, one for each core. It changes no label.
         progress: Is called with the share done.
         block_frames: How much signal is read at once. It changes no label.
+        rhythm_network: Replaces the shipped one.
     """
     other = load_other_model(model)
     fs_hz = recording.fs_hz
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
     ranges = frame_ranges(recording, block_frames)
     threads = threads or min(usable_cores(), _MOST_THREADS)
-    samples, quality, unreadable = _Growing(np.int64), _Growing(np.float32), _Growing(bool)
+    samples, quality, evidence = _Growing(np.int64), _Growing(np.float32), _Growing(EVIDENCE)
     probabilities, embeddings = _Growing(np.float32), _Growing(np.float16)
+
+    heights = QrsHeights(len(recording.leads), _assumed_qrs_mv(recording))
 
     def noted(blocks: Iterable[Block]) -> Iterator[Block]:
         for done, block in enumerate(blocks, 1):
             samples.add(to_samples(block.positions, fs_hz, recording.n_samples))
             quality.add(block.quality)
-            unreadable.add(block.unreadable)
+            block.evidence["still"] = heights.still_frames(
+                block.evidence, block.peaks, block.has_beat
+            )
+            evidence.add(block.evidence)
             if progress:
                 progress(done / len(ranges))
             yield block
 
     with ThreadPoolExecutor(threads) as pool:
-        blocks = map_ahead(pool, partial(read_block, recording, marks=marks), ranges, threads)
+        read = partial(read_block, recording, marks=marks, rhythm_network=rhythm_network)
+        blocks = map_ahead(pool, read, ranges, threads)
         chunks = _chunks(noted(blocks), len(recording.leads), bridge_gaps=marks is not None)
         if other is None or embed:  # adaptation needs the shipped classifier's embeddings
             for chances, points in map_ahead(
@@ -103,19 +117,33 @@ def label_beats(
         samples=samples.array(),
         probabilities=probabilities.array().reshape(-1, len(CLASSES)),
         quality=quality.array(),
-        unreadable=_spans(unreadable.array(), recording),
+        unreadable=np.empty((0, 2), np.int64),
         fs_hz=fs_hz,
         n_samples=recording.n_samples,
         model=shipped.NAME,
-        warnings=_warnings(samples.rows),
         embeddings=embeddings.array() if embed else None,
+        evidence=evidence.array() if embed else None,
     )
-    if other is None:
-        return beats
-    if other.simulated:
-        note = f"the model {other.name} was trained on simulated data"
-        beats = replace(beats, warnings=(*beats.warnings, note))
-    return replace(beats, model=other.name, probabilities=other.predict(recording, beats.samples))
+    if other:
+        beats = replace(
+            beats, model=other.name, probabilities=other.predict(recording, beats.samples)
+        )
+    # Another model's labels stay as it gave them, since they are what its user is studying.
+    beats = with_rhythms(beats, evidence.array(), slice(None) if other else ())
+    if positions is None:
+        beats = beats.without(np.isin(beats.beat_rhythms, BEATLESS))
+    simulated = (
+        (f"the model {other.name} was trained on simulated data",)
+        if other and other.simulated
+        else ()
+    )
+    return replace(beats, warnings=(*_warnings(beats), *simulated))
+
+
+def _assumed_qrs_mv(recording: Recording) -> float:
+    """A strip may hold only asystole. A long recording that opens quietly is not yet worn."""
+    is_strip = recording.duration_s <= _LONGEST_STRIP_S
+    return _SMALL_QRS_MV if is_strip and recording.units == "mV" else np.nan
 
 
 def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.int64]:
@@ -162,16 +190,10 @@ def _classify(chunk: Chunk, embed: bool) -> tuple[NDArray[np.float32], NDArray[n
     return probabilities, shipped.embeddings(features, context, wanted)
 
 
-def _spans(unreadable: NDArray[np.bool_], recording: Recording) -> NDArray[np.int64]:
-    edges = np.flatnonzero(np.diff(unreadable, prepend=False, append=False))
-    samples = np.ceil(edges * (FRAME / FS_HZ * recording.fs_hz) - 0.5).astype(np.int64)
-    spans = np.minimum(samples, recording.n_samples).reshape(-1, 2)
-    return spans[spans[:, 1] > spans[:, 0]]
-
-
-def _warnings(beats: int) -> tuple[str, ...]:
-    if beats == 0:
+def _warnings(labelled: LabelledBeats) -> tuple[str, ...]:
+    beats = len(labelled.samples)
+    if beats == 0 and not len(labelled.spans_of(VF)):
         return ("no heartbeat was found; check the lead, the sampling rate and the electrodes",)
-    if beats < _BEATS_TO_TRUST_S:
+    if 0 < beats < _BEATS_TO_TRUST_S:
         return (f"with only {beats} beat(s), the context is too short to trust S labels",)
     return ()

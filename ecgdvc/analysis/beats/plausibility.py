@@ -6,6 +6,7 @@ import numpy as np
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.rhythm.names import SINUS, SVT, VF, VT
 from ecgdvc.core.recording import Recording
 
 SLOWEST_BPM, FASTEST_BPM = 30, 190  # for a whole recording, not for an episode in it
@@ -21,11 +22,13 @@ def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
     if _clarity(beats) < 1 - _CLEARLY_BETTER:
         rival = max((_trial(recording, fs_hz) for fs_hz in _TRIAL_RATES_HZ), key=_clarity)
         own = max(_clarity(beats), _clarity(_trial(recording, recording.fs_hz)))
-        if _clarity(rival) > max(own, 0.8) + _CLEARLY_BETTER:
+        if _clarity(rival) > max(own, 0.8) + _CLEARLY_BETTER and _explains(rival, beats):
             best = rival
-    if len(best.samples) < _FEWEST_BEATS:
+    # A tachycardia that was recognised by its waves may be as fast as it likes.
+    intervals = np.diff(best.samples)[~np.isin(best.beat_rhythms[1:], (VT, SVT))]
+    if len(intervals) < max(_FEWEST_BEATS - 1, len(best.samples) / 10):
         return []
-    rate_bpm = 60 * recording.fs_hz / max(np.median(np.diff(best.samples)), 1)
+    rate_bpm = 60 * recording.fs_hz / max(np.median(intervals), 1)
     if SLOWEST_BPM <= rate_bpm <= FASTEST_BPM:
         return []
     return [
@@ -33,6 +36,15 @@ def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
         f"{rate_bpm:.0f} bpm, outside the plausible {SLOWEST_BPM} to {FASTEST_BPM}; "
         "check the rate (--fs)"
     ]
+
+
+def _explains(rival: LabelledBeats, own: LabelledBeats) -> bool:
+    """Slowed down, VT can look like a clear rhythm too. Only sinus rhythm explains it away."""
+
+    def mostly(beats: LabelledBeats, *rhythms: int) -> bool:
+        return bool(np.diff(beats.spans_of(*rhythms)).sum() > beats.n_samples / 2)
+
+    return mostly(rival, SINUS) or not mostly(own, VT, VF)
 
 
 def _trial(recording: Recording, fs_hz: float) -> LabelledBeats:

@@ -13,6 +13,7 @@ from ecgdvc.analysis.rhythm.episodes import (
     episode,
     run_kind,
 )
+from ecgdvc.analysis.rhythm.names import OTHER, RHYTHMS, VF
 from ecgdvc.core.labels import CLASSES, N
 
 Event = dict[str, Any]
@@ -51,10 +52,16 @@ class LiveEvents:
         self._unreadable_from: int | None = None
         self._silent_from, self._after_beat, self._pausing = 0, False, False
         self._stretch, self._beats, self._abnormal, self._grade = 1, 0, 0, "ungraded"
+        self._rhythms: set[int] = set()  # those of the stretch under way
+        self._fibrillating = False
 
-    def signal(self, sample: int, readable: bool) -> None:
-        """From `sample` on, the signal is or is not readable."""
+    def signal(self, sample: int, readable: bool, rhythm: int = OTHER) -> None:
+        """From `sample` on, the signal is or is not readable, and shows `rhythm`."""
         self._advance(sample)
+        self._rhythms.add(rhythm)
+        if (rhythm == VF) != self._fibrillating:  # VF has no beats, and is no pause
+            self._interrupt(sample)
+            self._fibrillating, self._silent_from = rhythm == VF, sample
         if not readable and self._unreadable_from is None:
             self._interrupt(sample)
             self._unreadable_from = sample
@@ -62,6 +69,12 @@ class LiveEvents:
         elif readable and self._unreadable_from is not None:
             self._end_span(sample, "unreadable", self._unreadable_from)
             self._unreadable_from, self._silent_from = None, sample
+
+    def rhythm(self, sample: int, rhythm: int, start: int, confidence: float) -> None:
+        """At `sample` it is known that `rhythm` has held since the sample `start`."""
+        self._rhythms.add(rhythm)
+        since = {"start_sample": start, "start_s": round(start / self._fs_hz, 3)}
+        self._emit("rhythm", sample, RHYTHMS[rhythm], **since, confidence=round(confidence, 2))
 
     def beat(self, sample: int, beat_class: int, **details: Any) -> None:
         """A beat lies at `sample`. `details` go into its event."""
@@ -77,7 +90,8 @@ class LiveEvents:
 
     def foresee(self, sample: int, silent_until: int) -> None:
         """At `sample`, readable signal with no beat is known to last until `silent_until`."""
-        if self._unreadable_from is None and not self._pausing and self._is_pause(silent_until):
+        could_see_beats = self._unreadable_from is None and not self._fibrillating
+        if could_see_beats and not self._pausing and self._is_pause(silent_until):
             self._pausing = True
             self._announce(sample, "pause", self._silent_from)
 
@@ -92,7 +106,8 @@ class LiveEvents:
         """Emit what the mere passing of time has decided by `sample`."""
         self.foresee(sample, sample)
         while sample / self._fs_hz >= (end_s := self._stretch * grades.STRETCH_S):
-            grade = grades.grade(self._beats, self._abnormal)
+            grade = grades.grade(self._beats, self._abnormal, self._rhythms)
+            self._rhythms = set()
             if grade != self._grade:
                 counts = {"beats": self._beats, "abnormal": self._abnormal}
                 self._emit("grade", sample, grade, start_s=end_s - grades.STRETCH_S, **counts)

@@ -10,6 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecgdvc.analysis.live.events import Event, LiveEvents
+from ecgdvc.analysis.live.rhythm import LiveRhythm
+from ecgdvc.analysis.rhythm.evidence import read_rhythm
+from ecgdvc.analysis.rhythm.names import BEATLESS, UNREADABLE
+from ecgdvc.analysis.rhythm.spans import first_samples
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels.limits import MOST_LEADS, check_rate
@@ -66,7 +70,7 @@ class Stream:
         self.fs_hz = float(fs)
         self._finished = False
         self._live = LiveEvents(self.fs_hz)
-        self._tail = _Tail(0)
+        self._tail, self._rhythm = _Tail(0), LiveRhythm(0)
         self._arrived: list[NDArray[np.float32]] = []
         self._count = 0
         self._tick_frame, self._decided_frame = _WARM_UP_FRAMES, 0
@@ -107,7 +111,7 @@ class Stream:
         if len(rows) == 0:
             return rows
         if self._count == 0 and rows.ndim == 2 and 1 <= rows.shape[1] <= MOST_LEADS:
-            self._tail = _Tail(rows.shape[1])
+            self._tail, self._rhythm = _Tail(rows.shape[1]), LiveRhythm(rows.shape[1])
             self._windows = np.empty((0, rows.shape[1], WIDTH), np.float32)
         leads = self._tail.shape[1]
         if leads == 0 or rows.shape[1:] != (leads,):
@@ -118,7 +122,7 @@ class Stream:
         return rows
 
     def _sample_at(self, frame: int) -> int:
-        return int(np.ceil(frame * FRAME_S * self.fs_hz - 0.5))
+        return int(first_samples(np.array(frame), self.fs_hz))
 
     def _take_events(self) -> list[Event]:
         events, self._live.events = self._live.events, []
@@ -131,28 +135,36 @@ class Stream:
         self._arrived = []
         block = condition(self._tail, self.fs_hz, first_frame, self._tick_frame)
         # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
-        found = detect(block, edges="wrap")
+        reading = read_rhythm(block, detect(block, edges="wrap"))
+
         frames = range(self._decided_frame, stop_frame)
-        positions = self._new_positions(found.positions + first_frame * FRAME)
-        unreadable_frames = first_frame + np.flatnonzero(found.unreadable)
-        unreadable_frames = unreadable_frames[unreadable_frames >= frames.start]
-        positions = positions[~np.isin(positions // FRAME, unreadable_frames)]
-        probabilities = self._classify(block, positions, unreadable_frames, stop_frame)
+        positions = self._new_positions(reading.positions + first_frame * FRAME)
+        beatless = reading.evidence["unreadable"] | reading.evidence["vf"]
+        beatless_frames = first_frame + np.flatnonzero(beatless)
+        beatless_frames = beatless_frames[beatless_frames >= frames.start]
+        positions = positions[~np.isin(positions // FRAME, beatless_frames)]
+        probabilities = self._classify(block, positions, beatless_frames, stop_frame)
+        rhythms, probabilities, changes = self._rhythm.decide(
+            reading, first_frame, frames, positions[: len(probabilities)], probabilities
+        )
         samples = to_samples(positions, self.fs_hz, self._count).tolist()
 
-        for frame in frames:
-            readable = not found.unreadable[frame - first_frame]
-            self._live.signal(self._sample_at(frame), readable)
-            if not readable:
+        for frame, rhythm in zip(frames, rhythms.tolist(), strict=False):
+            sample = self._sample_at(frame)
+            self._live.signal(sample, rhythm != UNREADABLE, rhythm)
+            for change in (each for each in changes if each.frame == frame):
+                start = self._sample_at(change.start_frame)
+                self._live.rhythm(sample, change.rhythm, start, change.confidence)
+            if beatless[frame - first_frame]:
                 self._last_unreadable_frame = frame
-            for beat in np.flatnonzero(positions // FRAME == frame):
+            for beat in np.flatnonzero((positions // FRAME == frame) & (rhythm not in BEATLESS)):
                 self._tell_beat(
-                    samples[beat], probabilities[beat], found.quality[frame - first_frame]
+                    samples[beat], probabilities[beat], reading.quality[frame - first_frame]
                 )
         self._decided_frame = stop_frame
 
         # The signal held back already shows a pause, so its alarm need not wait for the hold.
-        ahead = np.append(positions / FRAME, unreadable_frames)
+        ahead = np.append(positions / FRAME, beatless_frames)
         silent_to = ahead[ahead >= stop_frame].min(initial=self._tick_frame - _UNSURE_FRAMES)
         if stop_frame == self._tick_frame - _HOLD_FRAMES:
             self._live.foresee(self._sample_at(stop_frame), self._sample_at(int(silent_to)))
@@ -175,7 +187,7 @@ class Stream:
         unreadable_frames: NDArray[np.intp],
         stop_frame: int,
     ) -> NDArray[np.float32]:
-        """Probabilities of the beats before `stop_frame`, which then join the past beats."""
+        """Probabilities of the beats that are whole. Those before `stop_frame` join the past."""
         due = int(np.searchsorted(positions, stop_frame * FRAME))
         if due == 0:
             return np.empty((0, len(CLASSES)), np.float32)
@@ -192,4 +204,4 @@ class Stream:
         first = len(windows) - len(rr_s)
         self._windows, self._rr_s = windows[: first + due], all_rr_s[: first + due]
         self._last_position = positions[due - 1]
-        return run_classifier(describe(windows, all_rr_s), first, first + due)[0]
+        return run_classifier(describe(windows, all_rr_s), first, len(windows))[0]

@@ -1,1 +1,1 @@
-"""What the beats add up to over time: episodes and grades."""
+"""What the heart does over time: rhythms, episodes and grades."""

@@ -1,4 +1,4 @@
-"""Pauses, couplets, runs, bigeminy and trigeminy. No episode bridges an unreadable span."""
+"""Pauses, couplets, runs, bigeminy and trigeminy. No episode bridges an unreadable span or VF."""
 
 from collections.abc import Iterator
 from operator import itemgetter

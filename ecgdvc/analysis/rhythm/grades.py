@@ -1,14 +1,17 @@
-"""Green, yellow or red for each stretch of a recording, by its share of abnormal beats.
+"""Green, yellow or red for each stretch of a recording, by its abnormal beats and its rhythms.
 
 Acharya et al. (2017) propose the three colours and give no limits. These limits are ours.
 """
 
+import math
+from collections.abc import Collection, Iterable
 from itertools import groupby
 from typing import Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.analysis.rhythm.names import AF, DANGEROUS
 from ecgdvc.core.labels import F, S, V
 
 STRETCH_S: Final = 30
@@ -19,31 +22,46 @@ FEWEST_BEATS: Final = 5
 RULE: Final = (
     f"Every {STRETCH_S} s is graded by its share of S, V and F beats: green under "
     f"{YELLOW_PERCENT}%, yellow from {YELLOW_PERCENT}%, red from {RED_PERCENT}%, and ungraded "
-    f"with fewer than {FEWEST_BEATS} beats. Rate and pauses do not enter the grade."
+    f"with fewer than {FEWEST_BEATS} beats. VT, VF or asystole makes it red, and AF at least "
+    "yellow. Rate and shorter pauses do not enter the grade, so green does not mean healthy."
 )
 
 
-def grade(beats: int, abnormal: int) -> str:
-    """The colour of a stretch with `beats` beats, of which `abnormal` are S, V or F."""
-    if beats < FEWEST_BEATS:
-        return "ungraded"
-    if 100 * abnormal >= RED_PERCENT * beats:
+def grade(beats: int, abnormal: int, rhythms: Collection[int] = ()) -> str:
+    """The colour of a stretch with `rhythms`, and `beats` of which `abnormal` are S, V or F."""
+    is_graded = beats >= FEWEST_BEATS
+    if any(r in DANGEROUS for r in rhythms) or (
+        is_graded and 100 * abnormal >= RED_PERCENT * beats
+    ):
         return "red"
-    return "yellow" if 100 * abnormal >= YELLOW_PERCENT * beats else "green"
+    if AF in rhythms or (is_graded and 100 * abnormal >= YELLOW_PERCENT * beats):
+        return "yellow"
+    return "green" if is_graded else "ungraded"
 
 
 def grade_stretches(
-    times_s: NDArray[np.float64], classes: NDArray[np.intp], duration_s: float
+    times_s: NDArray[np.float64],
+    classes: NDArray[np.intp],
+    duration_s: float,
+    rhythms: Iterable[tuple[int, float, float]] = (),
 ) -> list[dict[str, Any]]:
-    """Stretches that cover the recording, with neighbours of one grade joined."""
+    """Stretches that cover the recording, with neighbours of one grade joined.
+
+    `rhythms` are spans: an index into `names.RHYTHMS`, and a start and an end in seconds.
+    """
     starts_s = np.arange(0, duration_s, STRETCH_S, dtype=float)
     ends_s = np.minimum(starts_s + STRETCH_S, duration_s)
     # The last stretch may be a few beats long, so it is judged on a whole stretch's time too.
     first, stop = np.searchsorted(times_s, [ends_s - STRETCH_S, ends_s])
     abnormal_before = np.append(0, np.cumsum(np.isin(classes, ABNORMAL)))
     abnormal = abnormal_before[stop] - abnormal_before[first]
+    held: list[set[int]] = [set() for _ in starts_s]
+    for rhythm, start_s, end_s in rhythms:
+        for stretch in held[int(start_s // STRETCH_S) : math.ceil(end_s / STRETCH_S)]:
+            stretch.add(rhythm)
+
     stretches, start_s = [], 0.0
-    for name, members in groupby(map(grade, (stop - first).tolist(), abnormal.tolist())):
+    for name, members in groupby(map(grade, (stop - first).tolist(), abnormal.tolist(), held)):
         end_s = min(start_s + STRETCH_S * len(list(members)), round(duration_s, 3))
         stretches.append({"grade": name, "start_s": start_s, "end_s": end_s})
         start_s = end_s

@@ -1,0 +1,51 @@
+"""A recording's rhythms as WFDB annotations, in the MIT-BIH databases' notation."""
+
+import numpy as np
+
+from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.rhythm import names
+from ecgdvc.core.annotations import Annotations
+
+NOTES = {
+    names.VF: "(VF",
+    names.ASYSTOLE: "(ASYS",
+    names.VT: "(VT",
+    names.AF: "(AFIB",
+    names.SVT: "(SVTA",
+    names.IDIOVENTRICULAR: "(IVR",
+    names.OTHER: "(OTHER",
+    names.PACED: "(P",
+    names.SINUS: "(N",
+    names.UNREADABLE: "(NOISE",
+}
+# The symbol and subtype that open and close a span. A `~` of -1 says that no lead can be read.
+_BRACKETS = {names.VF: (("[", 0), ("]", 0)), names.UNREADABLE: (("~", -1), ("~", 0))}
+
+
+def rhythm_marks(beats: LabelledBeats) -> Annotations:
+    """A `+` with a note at each change of rhythm, `[` and `]` around VF, and `~` around noise."""
+    marks = []
+    for rhythm, start, stop, _ in beats.rhythm_spans.tolist():
+        marks.append((start, "+", 0, NOTES[rhythm]))
+        if rhythm in _BRACKETS:
+            opening, closing = _BRACKETS[rhythm]
+            marks += [(start, *opening, ""), (stop - 1, *closing, "")]
+    samples, symbols, subtypes, notes = map(np.array, zip(*marks, strict=True))
+    return Annotations(samples, symbols, subtypes, notes=notes)
+
+
+def joined(first: Annotations, second: Annotations) -> Annotations:
+    """The marks of both in time order. At one sample, those of `first` come first."""
+    return Annotations(
+        np.append(first.samples, second.samples),
+        np.append(first.symbols, second.symbols),
+        np.append(first.subtypes, second.subtypes),
+        notes=np.append(first.notes, second.notes),
+    )
+
+
+def part_of(marks: Annotations, rows: slice) -> Annotations:
+    """Some consecutive marks."""
+    return Annotations(
+        marks.samples[rows], marks.symbols[rows], marks.subtypes[rows], notes=marks.notes[rows]
+    )

@@ -1,0 +1,128 @@
+"""The rhythm figures of the docs: three seeds, vfdb's folds, EC57 on DS2, and a peer for AF."""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openecg
+
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.rhythm import names
+from ecgdvc.analysis.rhythm.marks import joined, rhythm_marks
+from ecgdvc.core.annotations import Annotations
+from ecgdvc.core.recording import Recording
+from ecgdvc.scoring import ec57
+from ecgdvc.scoring.rhythms import compare_rhythms, sum_rhythms
+from ecgdvc.scoring.time_overlap import as_spans, shared_s, total_s
+from stages.metric_files import write_json
+from stages.params import Params
+from stages.runner import run
+from stages.shipped.rhythm_scores import (
+    annotated,
+    called,
+    detection_scores,
+    held_out_scores,
+    labeller,
+    percent,
+    records_of,
+)
+from studies.protocol import real_records
+from studies.rhythm.train_variant import LATER_SEEDS, network_path
+
+# Each reference label of vfdb, and the rhythms that count as finding it.
+_FOUND_AS = {
+    "vf": (names.VF, names.VT),
+    "vt": (names.VT, names.VF),
+    "asystole": (names.ASYSTOLE,),
+    "atrial": (names.SVT, names.AF),
+}
+_PEER_WINDOW_S = 10  # what openecg's rules are made for
+
+
+def main(params: Params) -> None:
+    standard = _ec57()
+    first = json.loads(Path("metrics/rhythm/summary.json").read_bytes())
+    later = [held_out_scores(labeller(network_path(seed)), "mitdb") for seed in LATER_SEEDS]
+    folds = [f"fold{number}" for number in range(params.value("rhythm.data.folds"))]
+    result = {"seeds": [first, *later], "vfdb": _vfdb(folds), "ec57": standard, "openecg": _peer()}
+    write_json(Path("metrics/rhythms.json"), result)
+
+
+def _vfdb(folds: list[str]) -> dict[str, Any]:
+    """Each record is labelled by the network that did not train on it. All time counts."""
+    calls: dict[str, dict[str, float]] = {
+        label: defaultdict(float) for label in (*_FOUND_AS, "noisy")
+    }
+    by_record, called_s, asystole_s = {}, 0.0, 0.0
+    for fold in folds:
+        label = labeller(network_path(fold))
+        for recording, spans in records_of("vfdb", fold):
+            beats = label(recording)
+            for reference, counts in calls.items():
+                for rhythm, name in enumerate(names.RHYTHMS):
+                    counts[name] += shared_s(annotated(spans, reference), called(beats, rhythm))
+            true, found = annotated(spans, "vt", "vf"), called(beats, names.VT, names.VF)
+            by_record[recording.name] = detection_scores(
+                shared_s(true, found), total_s(true), total_s(found)
+            )
+            called_s += total_s(found)
+            asystole_s += total_s(called(beats, names.ASYSTOLE))
+
+    def found_s(reference: str) -> float:
+        return sum(calls[reference][names.RHYTHMS[rhythm]] for rhythm in _FOUND_AS[reference])
+
+    return {
+        "se": {label: percent(found_s(label), sum(calls[label].values())) for label in _FOUND_AS},
+        "ventricular_ppv": percent(found_s("vf") + found_s("vt"), called_s),
+        "asystole_ppv": percent(found_s("asystole"), asystole_s),
+        "seconds": {label: {k: round(v) for k, v in row.items()} for label, row in calls.items()},
+        "ventricular_by_record": by_record,
+    }
+
+
+def _ec57() -> dict[str, Any]:
+    """Gross counts of the shipped networks on DS2, as `ecgdvc score --test ec57` gives them."""
+    matrices, rhythms = [], []
+    for record in real_records("mitdb", "test"):
+        beats = label_beats(record.recording, threads=1)
+        marks = joined(rhythm_marks(beats), Annotations.of_beats(beats.samples, beats.classes))
+        pair = record.annotations, marks, beats.fs_hz
+        matrices.append(ec57.compare(*pair, n_samples=beats.n_samples))
+        rhythms.append(compare_rhythms(*pair, beats.n_samples))
+    return ec57.statistics(np.sum(matrices, 0)) | sum_rhythms(rhythms)
+
+
+def _peer() -> dict[str, Any]:
+    """openecg on the first lead: whole strips, and DS2 in windows."""
+    strips = [
+        (openecg.is_afib(recording.signal[:, 0], round(recording.fs_hz)), span.label == "af")
+        for recording, (span,) in records_of("cinc2017", "test")
+    ]
+    calls, true = np.array(strips).T
+    seconds = np.zeros(3)
+    for recording, spans in records_of("mitdb", "test"):
+        reference, found = annotated(spans, "af"), _peer_spans(recording)
+        seconds += shared_s(reference, found), total_s(reference), total_s(found)
+    return {
+        "strips": {"af": detection_scores(*(int(x.sum()) for x in (calls & true, true, calls)))},
+        "holter_af": detection_scores(*seconds),
+    }
+
+
+def _peer_spans(recording: Recording) -> Any:
+    fs_hz, starts_s = (
+        round(recording.fs_hz),
+        range(0, int(recording.duration_s) - _PEER_WINDOW_S, _PEER_WINDOW_S),
+    )
+    windows = ((start_s, start_s + _PEER_WINDOW_S) for start_s in starts_s)
+    return as_spans(
+        w
+        for w in windows
+        if openecg.is_afib(recording.block(w[0] * fs_hz, w[1] * fs_hz)[:, 0], fs_hz)
+    )
+
+
+if __name__ == "__main__":
+    run(main, needs_device=False)

@@ -1,0 +1,136 @@
+"""The shipped networks, from samples to rhythms."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import wfdb
+
+import ecgdvc
+from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.core.recording import Recording
+from ecgdvc.datasets.sources.simulate import simulate
+
+
+def episode(rhythm, duration_s=60, seed=1, **options):
+    programme = [("sinus", 60), (rhythm, duration_s), ("sinus", 60)]
+    return simulate(seed, 120 + duration_s, rhythms=programme, **options)[0]
+
+
+def seconds(result, *rhythms, within=(0, np.inf)):
+    return sum(
+        max(min(span["end_s"], within[1]) - max(span["start_s"], within[0]), 0)
+        for span in result.summary["rhythms"]
+        if span["rhythm"] in rhythms
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("rhythm", ["af", "svt", "vt", "vf", "asystole"])
+def test_a_long_episode_is_named_throughout_and_nowhere_else(rhythm, seed):
+    result = ecgdvc.classify(episode(rhythm, 300, seed))
+    names = ("vf", "vt") if rhythm == "vf" else (rhythm,)
+    assert seconds(result, *names, within=(60, 360)) > 270
+    assert (
+        seconds(result, "sinus", within=(0, 50)) + seconds(result, "sinus", within=(370, 420)) > 90
+    )
+    assert not any("--fs" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("rhythm", ["af", "vt", "vf", "asystole"])
+def test_a_ten_second_strip_of_one_lead_is_enough(rhythm):
+    recording = episode(rhythm)
+    strip = replace(recording, source=recording.block(80 * 360, 90 * 360)[:, :1], leads=("II",))
+    assert ecgdvc.classify(strip).summary["dominant_rhythm"] == rhythm
+
+
+def test_vt_at_220_bpm_has_its_rate_and_does_not_blame_the_sampling_rate():
+    recording, truth = simulate(2, 60, rhythms=[("vt", 60)])
+    fs_hz = 220 / 60 * np.median(np.diff(truth.beats()[0]))
+    result = ecgdvc.classify(replace(recording, fs_hz=fs_hz))
+    assert result.summary["dominant_rhythm"] == "vt" and set(result.labels) == {"V"}
+    assert result.summary["heart_rate"]["mean_bpm"] == pytest.approx(220, rel=0.05)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize("level", [0.0, 5.0, np.nan])
+def test_a_flat_railed_or_missing_lead_is_unreadable_and_never_asystole(level):
+    signal = simulate(1, 180)[0].signal.copy()
+    signal[60 * 360 : 120 * 360] = level
+    result = ecgdvc.classify(Recording(signal, 360, ("I", "II"), "mV"))
+    assert seconds(result, "asystole", "vf") == 0
+    assert seconds(result, "unreadable") == pytest.approx(60, abs=3)
+
+
+def test_blocks_polarity_and_gain_change_no_rhythm():
+    programme = [(name, 40) for name in ("sinus", "af", "vt", "vf", "asystole", "sinus", "svt")]
+    recording = simulate(3, 560, 250, rhythms=programme)[0]
+    whole = label_beats(recording, block_frames=10**9)
+    changed = replace(recording, source=recording.signal[:, ::-1] * np.float32(-1024))
+    blocks = label_beats(changed, block_frames=131)
+    for field in ("rhythm", "start", "stop"):
+        np.testing.assert_array_equal(blocks.rhythms[field], whole.rhythms[field])
+    np.testing.assert_allclose(blocks.samples, whole.samples, atol=1)
+
+
+def test_the_files_the_page_and_the_terminal_tell_the_same_rhythms(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("ecgdvc.analysis.beats.files._ROWS", 50)
+    programme = ["--rhythm", "af:90", "--rhythm", "vt:20", "--rhythm", "vf:40"]
+    command("simulate", "--out", tmp_path / "in", "--duration", 300, "--seed", 1, *programme)
+    status, output, _ = command("classify", tmp_path / "in", "--out", tmp_path / "out", "--report")
+    assert status == 0 and "simulated1: Ventricular fibrillation or flutter: 1 episode" in output
+
+    stem = tmp_path / "out/simulated1"
+    spans = json.loads(stem.with_suffix(".summary.json").read_text())["rhythms"]
+    table = pd.read_csv(stem.with_suffix(".beats.csv"))
+    assert list(table)[-2:] == ["quality", "rhythm"]
+    for span in spans:
+        inside = table[table["sample"].between(span["start_sample"], span["end_sample"] - 1)]
+        assert set(inside["rhythm"]) <= {span["rhythm"]} - {"vf"}
+
+    marks = wfdb.rdann(str(stem), "ec57")
+    symbols, notes = np.array(marks.symbol), np.array(marks.aux_note)
+    assert marks.sample[symbols == "+"].tolist() == [span["start_sample"] for span in spans]
+    assert {"(N", "(AFIB", "(VT", "(VF"} <= set(notes)
+    assert marks.sample[np.isin(symbols, list("NSVFQ"))].tolist() == table["sample"].tolist()
+    assert set(wfdb.rdann(str(stem), "aami").symbol) <= set("NSVFQ")
+    gross = ecgdvc.score(tmp_path / "in", tmp_path / "out", test="ec57", start=0)["gross"]
+    assert gross["af_episode_se"] == gross["vf_episode_se"] == [1, 1]
+
+    page = stem.with_suffix(".html").read_text().partition("<main>")[2]
+    places = [page.index(text) for text in ("Ventricular fibrillation", 'id="vf"', "Atrial fib")]
+    assert places == sorted(places) and "not a clean bill of health" in page
+    assert "Ventricular fib" in pd.read_csv(tmp_path / "out/batch.csv")["gravest_finding"][0]
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "within_s"), [("vt", 10), ("vf", 10), ("asystole", 10), ("af", 40)]
+)
+def test_the_stream_announces_a_rhythm_in_time_and_then_its_end(rhythm, within_s):
+    stream = ecgdvc.Stream(250)
+    events = stream.push(episode(rhythm, fs_hz=250).signal) + stream.finish()
+    changes = [event for event in events if event["event"] == "rhythm"]
+    first = next(event for event in changes if event["label"] == rhythm)
+    assert first["decided_s"] <= 60 + within_s and first["start_s"] == pytest.approx(60, abs=8)
+    assert changes[0]["label"] == changes[-1]["label"] == "sinus"
+    assert [event["sample"] for event in events] == sorted(event["sample"] for event in events)
+    during = {
+        e["label"] for e in events if 75 < e["time_s"] < 115 and e["event"] in ("beat", "episode")
+    }
+    assert during <= {"vt": {"V"}, "af": {"N", "V", "v_couplet"}}.get(rhythm, set())
+    grades = [event["label"] for event in events if event["event"] == "grade"]
+    assert ("yellow" if rhythm == "af" else "red") in grades
+
+
+def test_real_noise_is_never_vf(real_data):
+    for name in ("bw", "em", "ma"):
+        noise = wfdb.rdrecord(real_data / "nstdb" / name, sampfrom=325_000).p_signal
+        for leads in (noise, noise[:, 0], noise[:, 1]):
+            assert seconds(ecgdvc.classify(leads, fs=360), "vf") == 0
+
+
+def test_a_patient_in_af_throughout_is_told_so(real_data):
+    summary = ecgdvc.classify(real_data / "mitdb/210").summary
+    assert summary["dominant_rhythm"] == "af" and summary["episode_counts"]["s_run"] == 0
