@@ -16,7 +16,8 @@ from ecgdvc.core.threads import use_one_blas_thread
 STEPS = {
     "read": ["io.channels.assemble:_Leads.__getitem__", "batch.receipt:request"],
     "filter": ["analysis.beats.blocks:condition"],
-    "detect": ["analysis.beats.blocks:detect"],
+    "detect": ["analysis.beats.blocks:detect_on_good_leads"],
+    "rhythms": ["analysis.beats.blocks:read_rhythm", "analysis.beats.labelling:with_rhythms"],
     "describe beats": ["analysis.beats.blocks:cut_windows", "analysis.beats.labelling:describe"],
     "classify": ["models.context.shipped:run_classifier"],
     "summarise and write": ["analysis.classification:summarise", "batch.work:_write_all"],

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecgdvc.analysis.beats.files import Columns, beat_columns
-from ecgdvc.analysis.beats.given import annotated_positions, match_labels
+from ecgdvc.analysis.beats.given import annotated_positions, match_labels, within_signal
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.analysis.beats.model_choice import model_folder
@@ -132,10 +132,11 @@ def classify(
         with naming(Path(labels)):
             labels = read_corrections(Path(labels))
     opened = read(path, fs, leads) if path else _in_memory(recording, fs, leads)
+    outside: list[str] = []
     if isinstance(beats, str):
         if path is None:
             raise EcgdvcError("an annotator needs the recording's path; give sample numbers")
-        beats = annotated_positions(path, beats, opened)
+        beats, outside = within_signal(annotated_positions(path, beats, opened), opened)
     positions = None if beats is None else np.unique(np.rint(np.asarray(beats)).astype(np.int64))
     found = label_beats(
         opened,
@@ -145,7 +146,7 @@ def classify(
         threads=threads,
         progress=progress,
     )
-    warnings = [*opened.warnings, *rate_warnings(opened, found), *found.warnings]
+    warnings = [*opened.warnings, *outside, *rate_warnings(opened, found), *found.warnings]
     if labels:
         from ecgdvc.analysis.beats.adaptation import adapt
 

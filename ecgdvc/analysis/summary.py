@@ -64,6 +64,7 @@ def summarise(beats: LabelledBeats) -> dict[str, Any]:
             }
             for start, stop in spans.tolist()
         ],
+        "leads_set_aside_s": beats.leads_set_aside_s,
         **rhythm_summary(beats),
         "warnings": list(beats.warnings),
     }

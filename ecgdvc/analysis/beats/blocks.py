@@ -9,9 +9,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.analysis.beats.lead_choice import detect_on_good_leads
 from ecgdvc.analysis.rhythm.evidence import EVIDENCE, MARGIN_FRAMES, Evidence, read_rhythm
 from ecgdvc.core.recording import Recording
-from ecgdvc.networks.detector.detection import BLOCK_FRAMES, detect
+from ecgdvc.networks.detector.detection import BLOCK_FRAMES
 from ecgdvc.networks.rhythm.inference import RhythmNetwork, shipped_network
 from ecgdvc.signal.conditioning import condition
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
@@ -34,12 +35,17 @@ class Block:
     quality: NDArray[np.float32]
     evidence: Evidence = field(default_factory=lambda: np.empty(0, EVIDENCE))  # per frame
     peaks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+    aside: NDArray[np.bool_] = field(default_factory=lambda: np.empty((0, 0), bool))  # by lead
+
+    @property
+    def beat_frames(self) -> NDArray[np.intp]:
+        """Each beat's frame, counted from the block's first."""
+        return (self.positions // FRAME).astype(np.intp) - self.first_frame
 
     @property
     def has_beat(self) -> NDArray[np.bool_]:
         """For each frame, whether a beat lies in it."""
-        frames = (self.positions // FRAME).astype(np.intp) - self.first_frame
-        return np.bincount(frames, minlength=len(self.unreadable)) > 0
+        return np.bincount(self.beat_frames, minlength=len(self.unreadable)) > 0
 
 
 def frame_ranges(recording: Recording, block_frames: int | None = None) -> list[range]:
@@ -61,7 +67,8 @@ def read_block(
     wide = (frames.start - MARGIN_FRAMES, frames.stop + MARGIN_FRAMES)
     conditioned = condition(recording.source, recording.fs_hz, *wide)
     first = conditioned.first_frame
-    reading = read_rhythm(conditioned, detect(conditioned), rhythm_network)
+    found, aside = detect_on_good_leads(conditioned)
+    reading = read_rhythm(conditioned, found, rhythm_network)
     positions = reading.positions + first * FRAME if marks is None else marks
     inside = np.searchsorted(positions, [frames.start * FRAME, frames.stop * FRAME])
     positions = positions[slice(*inside)]
@@ -74,7 +81,8 @@ def read_block(
         cut_windows(conditioned.signal, positions - first * FRAME),
         reading.quality[(positions // FRAME).astype(np.intp) - first],
         evidence,
-        reading.peaks[:, own],
+        np.where(aside, np.nan, reading.peaks)[:, own],
+        aside[:, own],
     )
 
 

@@ -37,6 +37,22 @@ def annotated_positions(path: Path, annotator: str, recording: Recording) -> NDA
     return samples
 
 
+def within_signal(
+    samples: NDArray[np.int64], recording: Recording
+) -> tuple[NDArray[np.int64], list[str]]:
+    """The marks that lie in the recording, and a warning about any others."""
+    inside = samples[samples < recording.n_samples]
+    if len(inside) == len(samples):
+        return samples, []
+    fault = (
+        f"{len(samples) - len(inside)} of {len(samples)} annotated beats lie past the end of the "
+        f"signal, which has {recording.n_samples} samples"
+    )
+    if len(inside) == 0:
+        raise EcgdvcError(f"{fault}; check that the files belong together")
+    return inside, [f"{fault}, and were dropped"]
+
+
 def match_labels(
     beats: LabelledBeats, labels: Mapping[int, str]
 ) -> tuple[dict[int, str], list[str]]:

@@ -1,6 +1,6 @@
 """What the classifier knows of one recording."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,7 @@ class LabelledBeats:
     embeddings: NDArray[np.float16] | None = None  # shape and timing, kept only to adapt
     rhythms: NDArray[np.void] | None = None  # rows of `SPAN` that cover the recording
     evidence: NDArray[np.void] | None = None  # for the rhythms, kept only to adapt
+    leads_set_aside_s: dict[str, float] = field(default_factory=dict)  # by the lead's name
 
     @property
     def classes(self) -> NDArray[np.intp]:

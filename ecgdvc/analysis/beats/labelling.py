@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.lead_choice import on_good_leads
 from ecgdvc.analysis.beats.model_choice import load_other_model
 from ecgdvc.analysis.rhythm.evidence import EVIDENCE
 from ecgdvc.analysis.rhythm.names import BEATLESS, VF
@@ -26,16 +27,18 @@ from ecgdvc.models.context.timing import REACH
 from ecgdvc.networks.detector.detection import to_samples
 from ecgdvc.networks.rhythm.inference import RhythmNetwork, shipped_network
 from ecgdvc.signal.conditioning import to_conditioned
-from ecgdvc.signal.resample import FRAME
+from ecgdvc.signal.resample import FRAME_S
 from ecgdvc.signal.windows import WIDTH
 
 _CHUNK = 64 * GROUP  # beats classified in one job
 _CHUNK_MARGIN = REACH + GROUP  # holds the network's reach too, and keeps the groups aligned
 _MOST_THREADS = 8
 _LONGEST_STRIP_S, _SMALL_QRS_MV = 61.0, 0.25
+_NOTABLE_SHARE_ASIDE = 0.25
 _BEATS_TO_TRUST_S = 50  # a 30 s strip at rest has fewer
 
-Chunk = tuple[NDArray[np.float32], NDArray[np.float64], slice]  # windows, RR, the beats wanted
+# Each beat's windows, RR interval and leads set aside, and which of the beats are wanted.
+Chunk = tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.bool_], slice]
 
 
 class _Growing:
@@ -87,6 +90,8 @@ def label_beats(
 
     heights = QrsHeights(len(recording.leads), _assumed_qrs_mv(recording))
 
+    frames_aside = np.zeros(len(recording.leads), np.int64)
+
     def noted(blocks: Iterable[Block]) -> Iterator[Block]:
         for done, block in enumerate(blocks, 1):
             samples.add(to_samples(block.positions, fs_hz, recording.n_samples))
@@ -95,6 +100,7 @@ def label_beats(
                 block.evidence, block.peaks, block.has_beat
             )
             evidence.add(block.evidence)
+            frames_aside[:] += block.aside.sum(axis=1)
             if progress:
                 progress(done / len(ranges))
             yield block
@@ -123,6 +129,7 @@ def label_beats(
         model=shipped.NAME,
         embeddings=embeddings.array() if embed else None,
         evidence=evidence.array() if embed else None,
+        leads_set_aside_s=_seconds_by_lead(frames_aside, recording),
     )
     if other:
         beats = replace(
@@ -137,7 +144,14 @@ def label_beats(
         if other and other.simulated
         else ()
     )
-    return replace(beats, warnings=(*_warnings(beats), *simulated))
+    return replace(beats, warnings=(*_warnings(beats), *_lead_warnings(beats), *simulated))
+
+
+def _seconds_by_lead(frames: NDArray[np.int64], recording: Recording) -> dict[str, float]:
+    seconds = np.minimum(frames * FRAME_S, recording.duration_s).round(3).tolist()
+    return {
+        lead: total_s for lead, total_s in zip(recording.leads, seconds, strict=True) if total_s
+    }
 
 
 def _assumed_qrs_mv(recording: Recording) -> float:
@@ -161,29 +175,31 @@ def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.i
 def _chunks(blocks: Iterable[Block], leads: int, bridge_gaps: bool) -> Iterator[Chunk]:
     """Regroup beats by their count from the start, so that block edges leave no trace."""
     windows, rr_s = np.empty((0, leads, WIDTH), np.float32), np.empty(0)
+    aside = np.empty((0, leads), bool)
     previous, gaps_at_previous, gaps, done = np.nan, 0, 0, 0
     for block in blocks:
         gaps_by_frame = gaps + np.cumsum(block.unreadable)
         gaps = gaps_by_frame[-1]
         if len(block.positions) == 0:
             continue
-        gaps_by_beat = gaps_by_frame[(block.positions // FRAME).astype(np.intp) - block.first_frame]
+        gaps_by_beat = gaps_by_frame[block.beat_frames]
         block_rr_s = intervals_s(np.append(previous, block.positions))[1:]
         if not bridge_gaps:
             block_rr_s[np.diff(gaps_by_beat, prepend=gaps_at_previous) > 0] = np.nan
         previous, gaps_at_previous = block.positions[-1], gaps_by_beat[-1]
         windows, rr_s = np.concatenate([windows, block.windows]), np.append(rr_s, block_rr_s)
+        aside = np.concatenate([aside, block.aside.T[block.beat_frames]])
         while len(rr_s) >= (end := done + _CHUNK + _CHUNK_MARGIN):
-            yield windows[:end], rr_s[:end], slice(done, done + _CHUNK)
+            yield windows[:end], rr_s[:end], aside[:end], slice(done, done + _CHUNK)
             keep = end - 2 * _CHUNK_MARGIN
-            windows, rr_s, done = windows[keep:], rr_s[keep:], _CHUNK_MARGIN
+            windows, rr_s, aside, done = windows[keep:], rr_s[keep:], aside[keep:], _CHUNK_MARGIN
     if len(rr_s) > done:
-        yield windows, rr_s, slice(done, len(rr_s))
+        yield windows, rr_s, aside, slice(done, len(rr_s))
 
 
 def _classify(chunk: Chunk, embed: bool) -> tuple[NDArray[np.float32], NDArray[np.float16]]:
-    windows, rr_s, wanted = chunk
-    context = describe(windows, rr_s)
+    windows, rr_s, aside, wanted = chunk
+    context = on_good_leads(describe(windows, rr_s), aside)
     probabilities, features = shipped.run_classifier(context, wanted.start, wanted.stop)
     if not embed:
         return probabilities, np.empty((len(features), 0), np.float16)
@@ -197,3 +213,15 @@ def _warnings(labelled: LabelledBeats) -> tuple[str, ...]:
     if 0 < beats < _BEATS_TO_TRUST_S:
         return (f"with only {beats} beat(s), the context is too short to trust S labels",)
     return ()
+
+
+def _lead_warnings(beats: LabelledBeats) -> list[str]:
+    shares = {
+        lead: s * beats.fs_hz / beats.n_samples for lead, s in beats.leads_set_aside_s.items()
+    }
+    listed = [
+        f"{lead} ({share:.0%})" for lead, share in shares.items() if share >= _NOTABLE_SHARE_ASIDE
+    ]
+    if not listed:
+        return []
+    return [f"set aside as flat, missing or noisy, for that share of the time: {', '.join(listed)}"]

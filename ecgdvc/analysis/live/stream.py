@@ -9,6 +9,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ecgdvc.analysis.beats.lead_choice import detect_on_good_leads, on_good_leads
 from ecgdvc.analysis.live.events import Event, LiveEvents
 from ecgdvc.analysis.live.rhythm import LiveRhythm
 from ecgdvc.analysis.rhythm.evidence import read_rhythm
@@ -20,7 +21,7 @@ from ecgdvc.io.channels.limits import MOST_LEADS, check_rate
 from ecgdvc.models.context.inputs import describe, intervals_s
 from ecgdvc.models.context.shipped import run_classifier
 from ecgdvc.models.context.timing import REACH
-from ecgdvc.networks.detector.detection import MARGIN_FRAMES, detect, to_samples
+from ecgdvc.networks.detector.detection import MARGIN_FRAMES, to_samples
 from ecgdvc.signal.conditioning import Conditioned, condition
 from ecgdvc.signal.resample import FRAME, FRAME_S, FS_HZ, frame_count, frames_in
 from ecgdvc.signal.windows import BEFORE, WIDTH, cut_windows
@@ -75,6 +76,7 @@ class Stream:
         self._count = 0
         self._tick_frame, self._decided_frame = _WARM_UP_FRAMES, 0
         self._windows, self._rr_s = np.empty((0, 0, WIDTH), np.float32), np.empty(0)
+        self._aside = np.empty((0, 0), bool)
         self._last_position, self._last_unreadable_frame = -np.inf, -1
 
     def push(self, block: ArrayLike) -> list[Event]:
@@ -113,6 +115,7 @@ class Stream:
         if self._count == 0 and rows.ndim == 2 and 1 <= rows.shape[1] <= MOST_LEADS:
             self._tail, self._rhythm = _Tail(rows.shape[1]), LiveRhythm(rows.shape[1])
             self._windows = np.empty((0, rows.shape[1], WIDTH), np.float32)
+            self._aside = np.empty((0, rows.shape[1]), bool)
         leads = self._tail.shape[1]
         if leads == 0 or rows.shape[1:] != (leads,):
             expected = f"{leads} lead(s), as before" if leads else f"1 to {MOST_LEADS} leads"
@@ -135,7 +138,8 @@ class Stream:
         self._arrived = []
         block = condition(self._tail, self.fs_hz, first_frame, self._tick_frame)
         # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
-        reading = read_rhythm(block, detect(block, edges="wrap"))
+        found, aside = detect_on_good_leads(block, edges="wrap")
+        reading = read_rhythm(block, found)
 
         frames = range(self._decided_frame, stop_frame)
         positions = self._new_positions(reading.positions + first_frame * FRAME)
@@ -143,7 +147,7 @@ class Stream:
         beatless_frames = first_frame + np.flatnonzero(beatless)
         beatless_frames = beatless_frames[beatless_frames >= frames.start]
         positions = positions[~np.isin(positions // FRAME, beatless_frames)]
-        probabilities = self._classify(block, positions, beatless_frames, stop_frame)
+        probabilities = self._classify(block, aside, positions, beatless_frames, stop_frame)
         rhythms, probabilities, changes = self._rhythm.decide(
             reading, first_frame, frames, positions[: len(probabilities)], probabilities
         )
@@ -183,6 +187,7 @@ class Stream:
     def _classify(
         self,
         block: Conditioned,
+        aside: NDArray[np.bool_],
         positions: NDArray[np.float64],
         unreadable_frames: NDArray[np.intp],
         stop_frame: int,
@@ -201,7 +206,11 @@ class Stream:
 
         windows = np.concatenate([self._windows, cut_windows(block.signal, in_block[: len(rr_s)])])
         windows, all_rr_s = windows[-REACH:], np.append(self._rr_s, rr_s)[-REACH:]
+        own_frames = (in_block[: len(rr_s)] // FRAME).astype(np.intp)
+        beats_aside = np.concatenate([self._aside, aside.T[own_frames]])[-REACH:]
         first = len(windows) - len(rr_s)
+        self._aside = beats_aside[: first + due]
         self._windows, self._rr_s = windows[: first + due], all_rr_s[: first + due]
         self._last_position = positions[due - 1]
-        return run_classifier(describe(windows, all_rr_s), first, len(windows))[0]
+        context = on_good_leads(describe(windows, all_rr_s), beats_aside)
+        return run_classifier(context, first, len(windows))[0]

@@ -19,7 +19,8 @@ from ecgdvc.signal.resample import FRAME_S, frames_in
 Rhythms = NDArray[np.uint8]  # an index into `names.RHYTHMS` for each frame
 
 _SINUS_PERCENT = 30
-_AF_POSSIBLE_PERCENT, _AF_SURE_PERCENT = 50, 75
+# Training shows the network far more AF than people have, so its percentages run high.
+_AF_POSSIBLE_PERCENT, _AF_MEAN_PERCENT = 60, 75
 _MOST_S_IN_AF = 0.25
 _SVT_POSSIBLE_PERCENT, _SVT_SURE_PERCENT = 50, 85
 _SVT_WITHOUT_ONSET_BPM = 140
@@ -27,10 +28,11 @@ _PACED_AMONG_BEATS = 9
 
 _ASYSTOLE_FRAMES = frames_in(4)
 _NO_QRS_PERCENT, _NO_QRS_SHARE = 50, 0.3
+_CLEAR_QRS_PERCENT = 30  # of `no_qrs`, at the last beat
 _SURELY_NO_QRS_PERCENT = 70  # for a strip that opens in stillness, with no beat to go by
 _WAVES_OF_A_BEAT_FRAMES = frames_in(1.25)  # beside a beat, the network is not yet sure of stillness
 _WAVES_FADE_FRAMES = frames_in(10.25)
-_SINCE_A_BEAT_FRAMES = frames_in(2)
+_SINCE_A_BEAT_FRAMES = frames_in(2.5)
 _SINCE_DANGER_FRAMES = frames_in(60)  # a shock's artefact may lie between
 
 _UNLIKE_VT_PERCENT, _POOR_QUALITY = 25, 0.7
@@ -63,8 +65,9 @@ def decode(
     """
     rhythms = np.full(len(evidence), names.OTHER, np.uint8)
     is_sinus = bridge_brief_gaps(evidence["sinus"] > _SINUS_PERCENT, 6.25)
+    is_sinus &= ~drop_brief(evidence["ventricular"] > _UNLIKE_VT_PERCENT, 2.25)
     rhythms[drop_brief(is_sinus, 2.25)] = names.SINUS
-    af = _fibrillation(evidence, beats, opening == names.AF)
+    af = _fibrillation(evidence, beats)
     rhythms[af] = names.AF
     rhythms[_paced(beats, len(rhythms))] = names.PACED
     rhythms[evidence["unreadable"]] = names.UNREADABLE
@@ -103,22 +106,14 @@ def decode(
     return rhythms, classes
 
 
-def _confirmed(
-    percent: NDArray[np.uint8], possible: int, sure: int, under_way: bool = False
-) -> Mask:
-    """The spans above `possible` that somewhere pass `sure`, or that carry on one `under_way`."""
-    confirmed = np.zeros(len(percent), bool)
-    for first, stop in chains(percent > possible).tolist():
-        confirmed[first:stop] = percent[first:stop].max() > sure or (under_way and first == 0)
-    return confirmed
-
-
-def _fibrillation(evidence: Evidence, beats: Beats, under_way: bool) -> Mask:
-    """Frequent atrial ectopy is as irregular as AF, but the classifier finds it full of S beats."""
-    af = _confirmed(evidence["af"], _AF_POSSIBLE_PERCENT, _AF_SURE_PERCENT, under_way)
+def _fibrillation(evidence: Evidence, beats: Beats) -> Mask:
+    """Each span of possible AF is judged whole, so that a dip does not cut a long one in pieces."""
+    af = evidence["af"] > _AF_POSSIBLE_PERCENT
     for first, stop in chains(af).tolist():
         classes = beats.classes[slice(*beats.frames.searchsorted([first, stop]))]
-        af[first:stop] = np.count_nonzero(classes == S) <= _MOST_S_IN_AF * len(classes)
+        # Frequent atrial ectopy is as irregular, but the classifier finds it full of S beats.
+        is_ectopy = np.count_nonzero(classes == S) > _MOST_S_IN_AF * len(classes)
+        af[first:stop] = evidence["af"][first:stop].mean() > _AF_MEAN_PERCENT and not is_ectopy
     return af
 
 
@@ -157,6 +152,7 @@ def _asystole(evidence: Evidence, beats: Beats, opening: int | None) -> Mask:
     # What the detector marks amid stillness is a P wave or less, unless the network sees a QRS.
     no_qrs = evidence["no_qrs"] + evidence["ventricular"] > _NO_QRS_PERCENT
     has_beat &= ~(still & no_qrs)
+    has_clear_beat = has_beat & (evidence["no_qrs"] < _CLEAR_QRS_PERCENT)
     barrier = has_beat | danger | evidence["lost"]
 
     for first, stop in chains(bridge_brief_gaps(still, 2.25) & ~barrier).tolist():
@@ -167,7 +163,7 @@ def _asystole(evidence: Evidence, beats: Beats, opening: int | None) -> Mask:
         recent = slice(max(start - _SINCE_DANGER_FRAMES, 0), start)
         is_sure = evidence["no_qrs"][first:stop].mean() > _SURELY_NO_QRS_PERCENT
         follows = (
-            has_beat[max(start - _SINCE_A_BEAT_FRAMES, 0) : start].any()
+            has_clear_beat[max(start - _SINCE_A_BEAT_FRAMES, 0) : start].any()
             or (danger[recent] | asystole[recent]).any()
             or (opening is None and start <= _WAVES_OF_A_BEAT_FRAMES and is_sure)
             or (opening in names.DANGEROUS and start < _SINCE_DANGER_FRAMES)
@@ -195,7 +191,7 @@ def _linked(beats: Beats, interrupted: Mask) -> Mask:
 
 def _svt_without_onset(evidence: Evidence, beats: Beats, rhythms: Rhythms) -> Mask:
     """Fast narrow beats with no sinus P wave, which the classifier takes for the usual ones."""
-    svt = _confirmed(evidence["svt"], _SVT_POSSIBLE_PERCENT, _SVT_SURE_PERCENT)
+    svt = evidence["svt"] > _SVT_POSSIBLE_PERCENT
     svt &= np.isin(rhythms, (names.SINUS, names.OTHER)) & ~evidence["vt"]
     for first, stop in chains(svt).tolist():
         inside, outside = beats.frames.searchsorted([first, stop])
@@ -203,9 +199,14 @@ def _svt_without_onset(evidence: Evidence, beats: Beats, rhythms: Rhythms) -> Ma
         earlier_rr_s = np.diff(beats.times_s[max(inside - 16, 0) : inside + 1])
         is_fast = len(rr_s) >= _BEATS_TO_CARRY_ON and 60 / np.median(rr_s) > _SVT_WITHOUT_ONSET_BPM
         # Sinus tachycardia builds up gradually, and can hide its P waves as well.
-        svt[first:stop] = is_fast and (
-            len(earlier_rr_s) < _BEATS_TO_CARRY_ON
-            or np.median(earlier_rr_s[:_BEATS_TO_CARRY_ON]) > _ABRUPT * np.median(rr_s)
+        is_sure = evidence["svt"][first:stop].max() > _SVT_SURE_PERCENT
+        svt[first:stop] = (
+            is_sure
+            and is_fast
+            and (
+                len(earlier_rr_s) < _BEATS_TO_CARRY_ON
+                or np.median(earlier_rr_s[:_BEATS_TO_CARRY_ON]) > _ABRUPT * np.median(rr_s)
+            )
         )
     return svt
 

@@ -32,11 +32,13 @@ Evidence = NDArray[np.void]
 
 _SMOOTHING_S = {"af": 6.25, "svt": 6.25, "sinus": 12.25, "ventricular": 2.25, "no_qrs": 1.25}
 _VENTRICULAR_POSSIBLE, _VENTRICULAR_SURE = 0.4, 0.75
+_VENTRICULAR_POSSIBLE_WITHOUT_BEATS = 0.2
 _SHORTEST_VENTRICULAR_S = 2.25  # shorter runs are left to the beat classifier
 _VENTRICULAR_SHARE = 0.4
 _SURE_WITHIN_S, _LONGEST_LULL_S = 16.25, 6.25
-# Waves that repeat one shape need a surer network before they count as fibrillation.
-_VF_IF_IRREGULAR, _VF_IF_REGULAR = 0.15, 0.55
+# Clear beats, or waves that repeat one shape, need a surer network to count as fibrillation.
+_VF_IF_IRREGULAR, _VF_IF_REGULAR = 0.15, 0.65
+_CLEAR_QUALITY = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ def read_rhythm(
     outputs = _one_tachycardia(rhythm_probabilities(found, network))
     smoothed = {name: _mean(getattr(outputs, name), s) for name, s in _SMOOTHING_S.items()}
     lost = lost_leads(block)
-    ventricular = _ventricular(smoothed["ventricular"])
+    ventricular = _ventricular(smoothed["ventricular"], found.unreadable)
     # Fine VF comes and goes. Where no beat shows between two spells of it, it has not stopped.
     ventricular |= bridge_brief_gaps(ventricular, _LONGEST_LULL_S) & found.unreadable
     ventricular = drop_brief(ventricular & ~lost.all(axis=0), _SHORTEST_VENTRICULAR_S)
@@ -67,7 +69,8 @@ def read_rhythm(
     positions, vf = found.positions, np.zeros_like(ventricular)
     if ventricular.any():
         periods, regular = wave_periods(found.levelled, ventricular, block.first_frame)
-        vf = _fibrillating(outputs.vf, ventricular, regular)
+        has_clear_beats = found.quality > _CLEAR_QUALITY
+        vf = _fibrillating(outputs.vf, ventricular, regular | has_clear_beats)
         positions = positions[~vf[(positions // FRAME).astype(np.intp)]]
         positions = wave_peaks(
             found.levelled, ventricular & ~vf, periods, positions, block.first_frame
@@ -96,9 +99,10 @@ def _one_tachycardia(outputs: Probabilities) -> Probabilities:
     )
 
 
-def _ventricular(probability: NDArray[np.float32]) -> Mask:
+def _ventricular(probability: NDArray[np.float32], beatless: Mask) -> Mask:
     """Frames that are possibly ventricular count where they adjoin some that surely are."""
-    possible = bridge_brief_gaps(probability > _VENTRICULAR_POSSIBLE, 0.75)
+    least = np.where(beatless, _VENTRICULAR_POSSIBLE_WITHOUT_BEATS, _VENTRICULAR_POSSIBLE)
+    possible = bridge_brief_gaps(probability > least, 0.75)
     sure = probability > _VENTRICULAR_SURE
     if not sure.any():
         return sure

@@ -75,9 +75,9 @@ def test_false_s_beats_in_a_sinus_tachycardia_do_not_spread():
     assert letters(beats).count("S") == 10
 
 
-def test_af_needs_a_sure_moment_and_holds_no_s_beat_unless_the_user_gave_it():
-    parts = [("NNSN" * 15, 1)]
-    assert rhythms(decoded(parts, af=(10, 40, 55))) == ["sinus"]
+def test_af_must_be_likely_on_the_whole_and_holds_no_s_beat_unless_the_user_gave_it():
+    parts = [("NNSNNN" * 10, 1)]
+    assert rhythms(decoded(parts, af=(10, 40, 65))) == ["sinus"]
     beats = decoded(parts, fixed=[14], af=(10, 40, 90))
     assert spans(beats)[1] == ("af", 10, 40)
     assert letters(beats)[9:39] == "NNNNNS" + "N" * 24
