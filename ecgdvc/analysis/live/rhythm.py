@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.rhythm import names
-from ecgdvc.analysis.rhythm.decoding import Beats, Rhythms, decode
+from ecgdvc.analysis.rhythm.decoding import Rhythms, decode
 from ecgdvc.analysis.rhythm.evidence import EVIDENCE, Evidence, Reading
+from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.spans import confidence, overruled
 from ecgdvc.analysis.rhythm.standstill import QrsHeights
 from ecgdvc.core.labels import CLASSES

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN, LabelledBeats
 from ecgdvc.analysis.rhythm import names
-from ecgdvc.analysis.rhythm.decoding import Beats, decode
+from ecgdvc.analysis.rhythm.decoding import decode
 from ecgdvc.analysis.rhythm.evidence import PERCENT, Evidence
+from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.core.labels import Q, S, V
 from ecgdvc.signal.resample import FRAME_S
 

@@ -1,0 +1,63 @@
+"""Gathers what a recording's blocks yield, in order and in few buffers."""
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ecgdvc.analysis.beats.blocks import Block
+from ecgdvc.analysis.rhythm.evidence import EVIDENCE
+from ecgdvc.analysis.rhythm.standstill import QrsHeights
+from ecgdvc.core.recording import Recording
+from ecgdvc.networks.detector.detection import to_samples
+from ecgdvc.signal.resample import FRAME_S
+
+_LONGEST_STRIP_S, _SMALL_QRS_MV = 61.0, 0.25
+
+
+class Growing:
+    """Rows gathered in one buffer. Thousands of small arrays would each pin freed memory."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.dtype, self.buffer = np.dtype(dtype), bytearray()
+        self.row_shape: tuple[int, ...] = ()
+        self.rows = 0
+
+    def add(self, rows: NDArray) -> None:
+        """Append `rows`."""
+        self.buffer += rows.astype(self.dtype).tobytes()
+        self.rows, self.row_shape = self.rows + len(rows), rows.shape[1:]
+
+    def array(self) -> NDArray:
+        """All the rows so far, without a copy."""
+        return np.frombuffer(self.buffer, self.dtype).reshape(self.rows, *self.row_shape)
+
+
+class Gathered:
+    """Each beat's sample and quality, and each frame's rhythm evidence, so far."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.samples, self.quality = Growing(np.int64), Growing(np.float32)
+        self.evidence = Growing(EVIDENCE)
+        self._recording = recording
+        self._heights = QrsHeights(len(recording.leads), _assumed_qrs_mv(recording))
+        self._frames_aside = np.zeros(len(recording.leads), np.int64)
+
+    def add(self, block: Block) -> None:
+        """Take the next block."""
+        recording, evidence = self._recording, block.evidence
+        self.samples.add(to_samples(block.positions, recording.fs_hz, recording.n_samples))
+        self.quality.add(block.quality)
+        evidence["still"] = self._heights.still_frames(evidence, block.peaks, block.has_beat)
+        self.evidence.add(evidence)
+        self._frames_aside += block.aside.sum(axis=1)
+
+    def leads_set_aside_s(self) -> dict[str, float]:
+        """For how long each lead was set aside, if at all."""
+        seconds = np.minimum(self._frames_aside * FRAME_S, self._recording.duration_s).round(3)
+        by_lead = zip(self._recording.leads, seconds.tolist(), strict=True)
+        return {lead: total_s for lead, total_s in by_lead if total_s}
+
+
+def _assumed_qrs_mv(recording: Recording) -> float:
+    """A strip may hold only asystole. A long recording that opens quietly is not yet worn."""
+    is_strip = recording.duration_s <= _LONGEST_STRIP_S
+    return _SMALL_QRS_MV if is_strip and recording.units == "mV" else np.nan
