@@ -46,6 +46,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a job ended, with the figures for its row of the batch table."""
+
     job: Job
     status: Literal["done", "skipped", "failed"]
     figures: dict[str, Any] = field(default_factory=dict)

@@ -14,6 +14,7 @@ FORMAT_VERSION = 1
 
 
 def receipt_path(out: Path, name: str) -> Path:
+    """Where the receipt of the recording `name` lies."""
     return out / f".{name}.receipt"
 
 

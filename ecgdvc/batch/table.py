@@ -18,6 +18,7 @@ _COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error", *_RHYTHM_
 
 
 def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
+    """What the batch table shows of a recording's summary."""
     flat = summary | summary["recording"] | summary["counts"] | summary["heart_rate"]
     flat["af_burden_percent"] = summary["rhythm_burden_percent"]["af"]
     flat["gravest_finding"] = gravest_finding(summary)
@@ -25,6 +26,7 @@ def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
 
 
 def is_batch_table(path: Path) -> bool:
+    """Whether ecgdvc wrote `path`, so that it may be replaced and is no recording."""
     if not (path.name.startswith("batch") and path.is_file()):
         return False
     with path.open("rb") as file:

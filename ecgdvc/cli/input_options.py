@@ -8,6 +8,7 @@ FORMATS = """formats, told by content as well as by extension:
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
+    """Add `--fs` and `--lead`."""
     add = parser.add_argument
     add("--fs", type=float, metavar="HZ", help="the sampling rate, where the file has none")
     add("--lead", action="append", metavar="NAME", help="use only this lead (repeatable)")

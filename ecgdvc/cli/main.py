@@ -53,6 +53,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line `argv`, and return its exit status."""
     try:
         arguments = _parse(sys.argv[1:] if argv is None else argv)
         return int(arguments.run(arguments))

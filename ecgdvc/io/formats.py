@@ -62,11 +62,13 @@ def recording_name(path: Path) -> str:
 
 
 def format_by_magic(path: Path) -> Format | None:
+    """The binary format that the file's first bytes announce, if any."""
     head = _head(path)
     return next((name for name, magic in _MAGIC.items() if magic.match(head)), None)
 
 
 def detect_format(path: Path) -> Format:
+    """The file's format, or an error that says what it is instead."""
     head, suffix = _head(path), path.suffix.lower()
     if not head:
         raise EcgdvcError("the file is empty; export or copy the recording again")

@@ -15,6 +15,7 @@ _BLOCK_SAMPLES = 1 << 19
 
 
 def overview(path: Path, fs_hz: float | None, leads: Sequence[str] | None) -> dict[str, Any]:
+    """The recording's format, rate, leads, length and gaps, as plain JSON values."""
     recording, contents = read_with_contents(path, fs_hz, leads)
     channels = with_distinct_names(contents.channels)
     with naming(path):

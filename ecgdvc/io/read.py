@@ -46,6 +46,7 @@ def read(
 def read_with_contents(
     path: Path, fs_hz: float | None, leads: str | Sequence[str] | None
 ) -> tuple[Recording, Contents]:
+    """As `read`, with all that the reader found in the file."""
     with naming(path), np.errstate(all="ignore"):
         if fs_hz is not None:
             check_rate(fs_hz)

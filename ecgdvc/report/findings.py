@@ -23,6 +23,8 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Finding:
+    """One line of the report's findings."""
+
     headline: str
     detail: str = ""
     label: str = ""  # the class that it is about

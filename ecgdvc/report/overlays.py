@@ -28,6 +28,7 @@ def beat_heights_mm(recording: Recording, leads: list[Lead], samples: NDArray[np
 
 
 def beat_path(height_mm: NDArray, fs_hz: float) -> str:
+    """SVG path data for one overlaid beat."""
     return trace_path(height_mm, fs_hz, _POINTS_PER_S)
 
 

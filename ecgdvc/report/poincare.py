@@ -16,6 +16,7 @@ _OPACITIES = (0.4, 0.65, 1.0)  # for cells with few, some and many beats
 
 
 def poincare(beats: LabelledBeats) -> dict[str, Any] | None:
+    """What the template draws, or None with too few beats."""
     readable = readable_intervals(beats.samples, beats.interruptions)
     usable = readable[:-1] & readable[1:]
     if not usable.any():

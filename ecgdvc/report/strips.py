@@ -31,6 +31,8 @@ _EXAMPLES: Final = {  # how many of each kind, in the order a reader should meet
 
 @dataclass(frozen=True)
 class Strip:
+    """A moment or an episode that is shown on ECG paper."""
+
     anchor: str  # the first of a kind is named by that kind, so the findings can link to it
     title: str
     detail: str

@@ -12,6 +12,7 @@ STATIC = Path(__file__).with_name("static")
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill a template. Every value is escaped."""
     page = _environment().get_template(template).render(values)
     # A file name that is not valid UTF-8 reaches here with lone surrogates.
     return page.encode(errors="replace").decode()

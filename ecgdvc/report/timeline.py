@@ -24,6 +24,7 @@ _PIN_GAPS_PERCENT = {"wide": 3.8, "narrow": 9.0}
 
 
 def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip]) -> dict[str, Any]:
+    """The lanes that the template draws, and a pin for each strip."""
     duration_s = beats.n_samples / beats.fs_hz
     times_s, classes = beats.samples / beats.fs_hz, beats.classes
     bin_s = _round_step_s(duration_s / _MOST_BINS)
@@ -56,6 +57,7 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
 
 
 def time_ticks(duration_s: float) -> list[dict[str, Any]]:
+    """A few round times along the axis."""
     step_s = _round_step_s(duration_s / _MOST_TICKS)
     return [
         {"percent": round(100 * at / duration_s, 2), "text": _tick_text(at, step_s)}

@@ -30,6 +30,7 @@ def duration(time_s: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 pause" or "1,200 beats"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -42,6 +43,7 @@ def share(part: float, whole: float) -> str:
 
 
 def episode_name(kind: str) -> str:
+    """An episode's `kind` in words."""
     if kind == "pause":
         return "Pause"
     letter, form = kind.split("_")

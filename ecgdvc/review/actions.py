@@ -14,6 +14,7 @@ Values = dict[str, Any]
 
 
 def look(session: Session, name: str, query: Values) -> Values | None:
+    """Answer a question of the page, or give None for an unknown one."""
     match name:
         case "state":
             return views.state(session)

@@ -24,6 +24,8 @@ _ADDED = int(np.prod(_KINDS))
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """Beats that are shown, and can be labelled, together."""
+
     label: str
     name: str
     rows: NDArray[np.intp]  # of the table, most doubtful first
@@ -59,6 +61,7 @@ class Grouping:
 
 
 def changed_group(table: Table) -> Group:
+    """The beats that the last adaptation relabelled."""
     return Group("", "Changed by adapting", np.flatnonzero(table["was"] != NONE), 0)
 
 

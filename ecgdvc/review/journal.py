@@ -28,6 +28,8 @@ Edit = dict[str, Any]
 
 
 class Journal:
+    """The edits of one recording's review. Open it with `open_journal`."""
+
     def __init__(self, path: Path, recording: Recording) -> None:
         self.path = path
         self.edits: list[Edit] = []  # those in force: an undo takes the last one away

@@ -20,6 +20,8 @@ _SUGGESTIONS = 20
 
 
 class Session:
+    """Every change goes into the journal before it shows in `table`."""
+
     def __init__(
         self,
         recording: Recording,

@@ -28,6 +28,7 @@ Table = NDArray[np.void]
 
 
 def first_table(beats: LabelledBeats) -> Table:
+    """The model's beats, before any edit."""
     table = _rows(beats.samples)
     table["original"], table["label"] = np.arange(len(table)), beats.classes
     return table

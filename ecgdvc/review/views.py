@@ -22,6 +22,7 @@ _LONGEST_STRIP_S = 120
 
 
 def page(session: Session, token: str, modules: list[str]) -> str:
+    """The page itself, which asks for everything else."""
     recording = session.recording
     return render(
         "review.html",
@@ -35,6 +36,7 @@ def page(session: Session, token: str, modules: list[str]) -> str:
 
 
 def state(session: Session) -> dict[str, Any]:
+    """The counts, the overview and the groups."""
     table, recording = session.table, session.recording
     counts = np.bincount(table["label"], minlength=len(CLASSES)).tolist()
     edges_s = np.linspace(0, recording.duration_s, _OVERVIEW_BINS + 1)
@@ -90,6 +92,7 @@ def members(session: Session, group: str, position: int) -> dict[str, Any]:
 
 
 def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
+    """One row of ECG paper, between two sample numbers."""
     table, fs_hz = session.table, session.recording.fs_hz
     start = min(max(start, 0), session.recording.n_samples - 1)
     length_s = min(max((stop - start) / fs_hz, 1), _LONGEST_STRIP_S)

@@ -29,12 +29,14 @@ def write_patient(folder: Path, name: str, annotator: str = "atr", **patient: An
 
 
 def write_patients(folder: Path, dataset: Dataset, cohort: Cohort, paced: bool) -> None:
+    """Write a simulated patient for each record of the dataset's `stand_in`."""
     for record in stand_in(dataset, cohort).records:
         patient = {"seed": seed_of(record), "duration_s": cohort.duration_s, "paced": paced}
         write_patient(folder, record, dataset.annotator, **patient)
 
 
 def write_noise(folder: Path, record: str, cohort: Cohort) -> None:
+    """Write a stand-in for one of nstdb's noise records."""
     write_record(
         folder, record, simulate_noise(seed_of(record), 2 * cohort.duration_s), [SIMULATED_COMMENT]
     )
@@ -46,4 +48,5 @@ def seed_of(record: str) -> int:
 
 
 def is_simulated(header: Path) -> bool:
+    """Whether ecgdvc generated the record with this header."""
     return SIMULATED_COMMENT in header.read_text("utf-8", "replace")

@@ -40,6 +40,7 @@ def expected_contents(database: str) -> dict[str, Any]:
 
 
 def record_names(database: str) -> list[str]:
+    """The records that the project uses of a public database."""
     return [name.removesuffix(".hea") for name in manifest(database) if name.endswith(".hea")]
 
 

@@ -27,18 +27,24 @@ RecordName = Annotated[
 
 
 class Cohort(Settings):
+    """The `data.simulated` section of params.yaml."""
+
     patients: PositiveInt
     duration_s: float = Field(ge=20)
     paced: list[str]
 
 
 class Data(Settings):
+    """The `data` section of params.yaml."""
+
     source: Literal["physionet", "simulated"]
     noise: list[str]
     simulated: Cohort
 
 
 class Dataset(Settings):
+    """One entry under `datasets` in params.yaml."""
+
     database: str
     leads: list[str]
     train: list[RecordName]

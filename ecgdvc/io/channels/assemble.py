@@ -90,6 +90,7 @@ def assemble(
 
 
 def rate_conflict(stated_hz: float, given_hz: float | None, used_hz: float) -> list[str]:
+    """A warning if the rate given differs from the file's own."""
     if given_hz is None or abs(given_hz - stated_hz) <= _SAME_RATE * stated_hz:
         return []
     return [

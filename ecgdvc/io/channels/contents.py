@@ -15,6 +15,8 @@ ReadSamples = Callable[[int, int], NDArray[np.float32]]
 
 @dataclass(frozen=True)
 class Channel:
+    """One signal of a file, ECG or not, which is read on demand."""
+
     name: str
     units: str  # as the file spells them; empty if it does not say
     fs_hz: float | None
@@ -24,6 +26,8 @@ class Channel:
 
 @dataclass(frozen=True)
 class Contents:
+    """A file's channels, and the reader's doubts about it."""
+
     format: str
     channels: list[Channel]
     files: tuple[Path, ...] = ()
@@ -78,6 +82,7 @@ def decode_header(data: bytes) -> str:
 
 
 def header_number(text: str, field: str) -> float:
+    """The number in a header's `field`, or an error that names the field."""
     try:
         number = float(text.replace(",", "."))
     except ValueError:
@@ -91,6 +96,7 @@ def header_number(text: str, field: str) -> float:
 
 
 def truncation_warning(found_s: float, claimed_s: float) -> str:
+    """The warning for a file that holds less than its header claims."""
     return (
         f"the file is truncated: it holds {found_s:,.3f} s of the {claimed_s:,.3f} s that its "
         "header claims, and was read as far as it goes"

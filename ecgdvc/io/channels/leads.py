@@ -36,11 +36,13 @@ _PLAIN = re.compile(
 
 
 def millivolts_per_unit(units: str) -> float | None:
+    """The scale of a unit of voltage, or None for any other unit."""
     match = re.fullmatch(r"(.*?)v(olts?)?", units.strip().casefold())
     return _MILLIVOLTS.get(match[1]) if match else None
 
 
 def is_named_as_ecg(name: str) -> bool:
+    """Whether a channel's name says that it is an ECG lead, and not a figure derived from one."""
     words = _words(name)
     return bool(_NAMED_ECG.search(words) or _LEAD.fullmatch(words)) and not _ABOUT_ECG.search(words)
 
@@ -58,6 +60,7 @@ def with_distinct_names(channels: Sequence[Channel]) -> list[Channel]:
 
 
 def printable(text: str) -> str:
+    """Text from a file, made safe to show."""
     return " ".join("".join(c if c.isprintable() else " " for c in text[:80]).split())
 
 

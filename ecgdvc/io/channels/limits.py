@@ -13,10 +13,12 @@ MOST_VALUES_IN_MEMORY: Final = 400_000_000  # for formats that cannot be read in
 
 
 def is_usable_rate(fs_hz: float) -> bool:
+    """Whether an ECG at this rate can be analysed."""
     return LOWEST_FS_HZ <= fs_hz <= HIGHEST_FS_HZ
 
 
 def check_rate(fs_hz: float) -> None:
+    """Refuse a sampling rate outside the limits."""
     if not is_usable_rate(fs_hz):
         raise EcgdvcError(
             f"a sampling rate of {fs_hz:g} Hz is outside the limits of {LOWEST_FS_HZ} to "
@@ -25,6 +27,7 @@ def check_rate(fs_hz: float) -> None:
 
 
 def check_duration(duration_s: float) -> None:
+    """Refuse a recording that is longer than the limit."""
     if not duration_s <= MOST_DAYS * 86_400:
         raise EcgdvcError(
             f"the recording claims to last {duration_s / 86_400:,.1f} days, above the limit of "
@@ -33,6 +36,7 @@ def check_duration(duration_s: float) -> None:
 
 
 def check_fits_in_memory(values: float) -> None:
+    """Refuse to load more values whole than the limit."""
     if values > MOST_VALUES_IN_MEMORY:
         raise EcgdvcError(
             f"it needs {values:,.0f} values in memory, above the limit of "

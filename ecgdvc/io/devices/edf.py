@@ -82,6 +82,7 @@ class _Records:
 
 
 def edf_contents(path: Path) -> Contents:
+    """The channels of an EDF, EDF+ or BDF file. Their samples stay on disk."""
     fixed = read_bytes(path, 0, 256).tobytes()
     family, sample_bytes = ("BDF", 3) if fixed[0] == 0xFF else ("EDF", 2)
     signals = _signal_fields(path, int(header_number(_text(fixed[252:]) or "0", "signal count")))

@@ -25,6 +25,7 @@ _LEAD_NAMES = dict(
 
 
 def ishne_contents(path: Path) -> Contents:
+    """The leads of an ISHNE Holter file. Their samples stay on disk."""
     size, header = path.stat().st_size, read_bytes(path, 0, _FIXED_BYTES).tobytes()
     checksum, variable_bytes, claimed, _, start = struct.unpack_from("<H4i", header, 8)
     start = start if start >= _FIXED_BYTES else _FIXED_BYTES + max(variable_bytes, 0)

@@ -38,6 +38,7 @@ def lead_rows(values: ArrayLike) -> NDArray:
 
 
 def array_contents(values: ArrayLike, fs_hz: float | None) -> Contents:
+    """The channels of an array or a data frame in memory."""
     if hasattr(values, "columns") and len(values) > len(values.columns):  # type: ignore[arg-type]
         import pyarrow
 
@@ -48,6 +49,7 @@ def array_contents(values: ArrayLike, fs_hz: float | None) -> Contents:
 
 
 def npy_contents(path: Path, fs_hz: float | None) -> Contents:
+    """The channels of a `.npy` file."""
     stored_shape, fortran_order, dtype, start = _header(path)
     claimed, held = math.prod(stored_shape), (path.stat().st_size - start) // dtype.itemsize
     if dtype.names:

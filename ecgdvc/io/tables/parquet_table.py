@@ -17,6 +17,7 @@ from ecgdvc.io.tables.columns import Column, is_rate_name, named_column, table_c
 
 
 def parquet_contents(path: Path, fs_hz: float | None) -> Contents:
+    """The channels of a Parquet file."""
     try:
         with pq.ParquetFile(path) as file:
             groups = map(file.metadata.row_group, range(file.num_row_groups))
@@ -28,6 +29,7 @@ def parquet_contents(path: Path, fs_hz: float | None) -> Contents:
 
 
 def arrow_contents(table: pa.Table, fs_hz: float | None) -> Contents:
+    """The channels of an Arrow table."""
     fields = list(zip(table.column_names, table.columns, strict=True))
     stated_hz = _stated_rate_hz(table)
     lists = [

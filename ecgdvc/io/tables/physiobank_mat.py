@@ -22,10 +22,12 @@ _TABBED_ROW = re.compile(r"\d+ *\t(.*?)\t *(\S+) *\t *(\S+) *(?:\t(.*))?")
 
 
 def info_path(path: Path) -> Path | None:
+    """The `.info` file beside an export's `.mat`, if there is one."""
     return next(filter(Path.is_file, map(path.with_suffix, (".info", ".INFO"))), None)
 
 
 def mat_contents(path: Path, fs_hz: float | None) -> Contents:
+    """The channels of a MATLAB file."""
     leads, stated_hz = _variables(path)
     info = info_path(path)
     if info is None:

@@ -27,6 +27,7 @@ _MOST_CATEGORIES = 10  # a column such as `ECG type` has few distinct values
 
 
 def text_contents(path: Path, fs_hz: float | None) -> Contents:
+    """The channels of a text table, in any encoding and with any separator."""
     notes: list[str] = []
     with open_text(path, notes) as text:
         chunks = line_chunks(text)

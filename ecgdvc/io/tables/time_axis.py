@@ -23,6 +23,7 @@ class TimeAxis:
 
 
 def fit_time_axis(times: NDArray[np.float64], name: str) -> TimeAxis:
+    """The rate and the gaps implied by the times in the column `name`."""
     times = _without_blanks(_ticks_only(times))
     times = times - times[0]
     steps = np.diff(times)

@@ -24,6 +24,8 @@ _GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
 
 @dataclass(frozen=True)
 class Signal:
+    """One signal line of a header."""
+
     file: str
     storage: int
     per_frame: int
@@ -38,6 +40,8 @@ class Signal:
 
 @dataclass(frozen=True)
 class Header:
+    """A record's header, of one segment or of several."""
+
     path: Path
     frame_hz: float | None
     n_frames: int | None
@@ -46,6 +50,7 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
+    """Parse a `.hea` file."""
     with path.open("rb") as file:
         data = file.read(_LARGEST_BYTES)
     lines = [line.strip(" \t\x00\x1a") for line in re.split(r"[\r\n]+", decode_header(data))]

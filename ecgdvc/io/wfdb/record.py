@@ -30,6 +30,7 @@ def read_wfdb(
 
 
 def wfdb_contents(path: Path, fs_hz: float | None = None) -> Contents:
+    """The channels of the record whose header is `path`."""
     header = read_header(path.absolute())
     frame_hz = header.frame_hz or fs_hz or _DEFAULT_HZ
     check_duration((header.n_frames or 0) / frame_hz)
