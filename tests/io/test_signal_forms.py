@@ -69,9 +69,6 @@ SAME = {
     "by row": lambda x, _: x.T,
     "one lead": lambda x, _: x[:, 0],
     "twelve leads": lambda x, _: x @ noise((2, 12)),
-    "a flat lead": lambda x, _: with_span(x, 0, 0),
-    "a missing lead": lambda x, _: with_span(x, 0, np.nan),
-    "a noisy lead": lambda x, _: with_span(x, 0, noise(60 * 360)),
     "50 Hz": lambda x, _: sine(x, 50, 0.5),
     "60 Hz": lambda x, _: sine(x, 60, 0.5),
     "wander": lambda x, _: sine(x, 0.3, 2),
@@ -87,6 +84,16 @@ def test_one_beat_on_each_qrs(real, change):
     result = classify(SAME[change](signal, times_s), fs=360)
     assert_allclose(result.times_s, times_s, atol=0.04)
     assert result.warnings == () and result.summary["unreadable_s"] == 0
+
+
+@pytest.mark.parametrize("values", [0, np.nan, noise(60 * 360)], ids=["flat", "missing", "noisy"])
+def test_a_minute_of_one_bad_lead_costs_no_beat(real, values):
+    signal, times_s = real
+    result = classify(with_span(signal, 0, values), fs=360)
+    assert_allclose(result.times_s, times_s, atol=0.04)
+    assert result.summary["unreadable_s"] == 0
+    assert result.summary["leads_set_aside_s"] == {"channel 1": pytest.approx(60, abs=4)}
+    assert len(result.warnings) == 1 and "channel 1" in result.warnings[0]
 
 
 SPOILT = {"missing": np.nan, "flat": 0.3, "clipped": 5.0, "noise": noise((60 * 360, 2))}
