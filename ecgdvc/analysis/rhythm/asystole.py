@@ -11,6 +11,7 @@ from ecgdvc.signal.masks import Mask, bridge_brief_gaps
 from ecgdvc.signal.resample import frames_in
 
 _SHORTEST_FRAMES = frames_in(4)
+_STILL_SHARE = 0.55
 _NO_QRS_PERCENT, _NO_QRS_SHARE = 50, 0.3
 _CLEAR_QRS_PERCENT = 30  # of `no_qrs`, at the last beat
 _SURELY_NO_QRS_PERCENT = 70  # for a strip that opens in stillness, with no beat to go by
@@ -38,6 +39,8 @@ def asystole_frames(evidence: Evidence, beats: Beats, opening: int | None) -> Ma
     barrier = has_beat | waves | evidence["lost"]
 
     for first, stop in chains(bridge_brief_gaps(still, 2.25) & ~barrier).tolist():
+        if still[first:stop].mean() <= _STILL_SHARE:
+            continue  # only the lulls between the jolts of some artefact
         start, end = _reaching_to(barrier, first, stop)
         recent = slice(max(start - _SINCE_DANGER_FRAMES, 0), start)
         after_a_beat = has_clear_beat[max(start - _SINCE_A_BEAT_FRAMES, 0) : start].any()

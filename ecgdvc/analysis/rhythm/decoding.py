@@ -19,7 +19,7 @@ Rhythms = NDArray[np.uint8]  # an index into `names.RHYTHMS` for each frame
 
 _SINUS_PERCENT = 30
 # Training shows the network far more AF than people have, so its percentages run high.
-_AF_POSSIBLE_PERCENT, _AF_MEAN_PERCENT = 60, 75
+_AF_POSSIBLE_PERCENT, _AF_MEAN_PERCENT = 50, 60
 _MOST_S_IN_AF = 0.25
 _PACED_AMONG_BEATS = 9
 _UNLIKE_VT_PERCENT, _POOR_QUALITY = 25, 0.7

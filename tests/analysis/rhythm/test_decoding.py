@@ -77,7 +77,7 @@ def test_false_s_beats_in_a_sinus_tachycardia_do_not_spread():
 
 def test_af_must_be_likely_on_the_whole_and_holds_no_s_beat_unless_the_user_gave_it():
     parts = [("NNSNNN" * 10, 1)]
-    assert rhythms(decoded(parts, af=(10, 40, 65))) == ["sinus"]
+    assert rhythms(decoded(parts, af=(10, 40, 55))) == ["sinus"]
     beats = decoded(parts, fixed=[14], af=(10, 40, 90))
     assert spans(beats)[1] == ("af", 10, 40)
     assert letters(beats)[9:39] == "NNNNNS" + "N" * 24
@@ -93,6 +93,14 @@ def test_stillness_is_asystole_after_a_beat_and_not_after_artefact():
     lost = {"unreadable": (21, 59, True), "no_qrs": (21, 59, 90)}
     assert spans(decoded(parts, still=(21, 59, True), **lost))[1] == ("asystole", 20.25, 60)
     assert "asystole" not in rhythms(decoded(parts, still=(28, 59, True), **lost))
+
+
+def test_the_lulls_between_jolts_of_artefact_are_no_asystole():
+    parts = [("N" * 20, 1), ("N", 40), ("N" * 20, 1)]
+    lost = {"unreadable": (21, 59, True), "no_qrs": (21, 59, 90)}
+    one_frame_a_second = np.arange(4 * 38) % 4 == 0
+    assert "asystole" not in rhythms(decoded(parts, still=(21, 59, one_frame_a_second), **lost))
+    assert "asystole" in rhythms(decoded(parts, still=(21, 59, ~one_frame_a_second), **lost))
 
 
 def test_vf_is_no_pause_and_its_stretch_is_red():
