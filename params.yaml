@@ -57,7 +57,7 @@ rhythm:
     folds: 3  # of vfdb, which the studies cross-validate
   train:
     steps: 7000
-    windows: 32
+    windows: 40
     learning_rate: 0.006
     weight_decay: 0.05
     generated_share: 0.42

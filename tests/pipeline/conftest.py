@@ -18,7 +18,7 @@ from filelock import FileLock
 from ruamel.yaml import YAML
 
 ROOT = Path(__file__).parents[2]
-FOLDERS = ("ecgdvc", "stages", "tools")
+FOLDERS = ("ecgdvc", "stages", "tools", "metrics/rhythm")
 FILES = ("dvc.yaml", "params.yaml", "pyproject.toml", "Makefile", ".gitignore", ".dvcignore")
 CLOSED_PORT = "http://127.0.0.1:1"
 SMALL = {

@@ -74,7 +74,7 @@ def test_switching_model_leaves_the_data_alone_and_switching_back_runs_nothing(p
     drawn = {name: plot[0]["content"]["data"]["values"] for name, plot in plots["data"].items()}
     assert {row["rev"] for row in drawn["metrics/confusion.csv"]} == {"HEAD", "workspace"}
     assert "fit: val_loss" in {row["curve"] for row in drawn["metrics/curves.csv"]}
-    assert len(drawn) == 6 and all(drawn.values())
+    assert len(drawn) == 7 and all(drawn.values())
 
     project.set({"model": "centroid"})
     assert project.stages_run() == []

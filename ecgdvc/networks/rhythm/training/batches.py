@@ -26,8 +26,8 @@ _STRETCH_FRAMES = frames_in(56)
 _WINDOWS_PER_STRETCH = 4  # preparing a stretch costs more than one window's gradient
 _POOL = 192
 # Of each batch's windows: hand-held strips, one lead of a Holter record, and two leads.
-_STRIP_SHARE, _ONE_LEAD_SHARE = 0.375, 0.25
-_STRIP_LABELS = {"sinus": 0.36, "af": 0.24, "not_af": 0.34, "too_noisy": 0.06}
+_STRIP_SHARE, _ONE_LEAD_SHARE = 0.5, 0.2
+_STRIP_LABELS = {"sinus": 0.36, "af": 0.17, "not_af": 0.39, "too_noisy": 0.08}
 _HOLTER_LABELS = {
     "vt": 0.19,
     "vf": 0.13,

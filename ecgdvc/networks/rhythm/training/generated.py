@@ -27,6 +27,7 @@ Labels = NDArray[np.uint8]  # one of `CODES` for the interval before each beat
 
 _BEATS = 72
 _FAST_BEATS = 130
+_HIDDEN_P_SHARE = 0.2
 _SHARES = {
     "time_line": 0.26,
     "af": 0.09,
@@ -91,6 +92,10 @@ class GeneratedRhythms:
 
     def _rendered(self, rhythm: Rhythm, labels: Labels) -> tuple[Excerpt, Labels]:
         source = self.source
+        # Many leads hardly show the P wave, so the intervals alone must be able to rule AF out.
+        if self.rng.random() < _HIDDEN_P_SHARE and np.median(rhythm.rr_s) > 0.5:
+            rhythm.p_waves[np.isin(rhythm.p_waves, (SINUS_P, ECTOPIC_P))] = NO_P
+            labels = np.where(labels == CODES["sinus"], CODES["ectopic"], labels)
         donors = source.wide_donors or source.donors
         host, donor = (pool[self.rng.integers(len(pool))] for pool in (source.hosts, donors))
         return render(rhythm, host, donor, self.rng), labels
