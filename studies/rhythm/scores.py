@@ -95,15 +95,17 @@ def _ec57() -> dict[str, Any]:
 
 
 def _peer() -> dict[str, Any]:
-    """openecg on the first lead: whole strips, and DS2 in windows."""
+    """openecg on the first lead. A strip is AF when over half of its windows are."""
     strips = [
-        (openecg.is_afib(recording.signal[:, 0], round(recording.fs_hz)), span.label == "af")
+        (np.mean(_peer_calls(recording)) > 0.5, span.label == "af")
         for recording, (span,) in records_of("cinc2017", "test")
     ]
     calls, true = np.array(strips).T
     seconds = np.zeros(3)
     for recording, spans in records_of("mitdb", "test"):
-        reference, found = annotated(spans, "af"), _peer_spans(recording)
+        starts_s = _PEER_WINDOW_S * np.flatnonzero(_peer_calls(recording))
+        found = as_spans((start_s, start_s + _PEER_WINDOW_S) for start_s in starts_s.tolist())
+        reference = annotated(spans, "af")
         seconds += shared_s(reference, found), total_s(reference), total_s(found)
     return {
         "strips": {"af": detection_scores(*(int(x.sum()) for x in (calls & true, true, calls)))},
@@ -111,17 +113,12 @@ def _peer() -> dict[str, Any]:
     }
 
 
-def _peer_spans(recording: Recording) -> Any:
-    fs_hz, starts_s = (
-        round(recording.fs_hz),
-        range(0, int(recording.duration_s) - _PEER_WINDOW_S, _PEER_WINDOW_S),
-    )
-    windows = ((start_s, start_s + _PEER_WINDOW_S) for start_s in starts_s)
-    return as_spans(
-        w
-        for w in windows
-        if openecg.is_afib(recording.block(w[0] * fs_hz, w[1] * fs_hz)[:, 0], fs_hz)
-    )
+def _peer_calls(recording: Recording) -> list[bool]:
+    """Whether openecg finds AF in each whole window, or in a strip that is shorter than one."""
+    fs_hz = round(recording.fs_hz)
+    width = _PEER_WINDOW_S * fs_hz
+    starts = range(0, max(recording.n_samples - width, 0) + 1, width)
+    return [openecg.is_afib(recording.block(at, at + width)[:, 0], fs_hz) for at in starts]
 
 
 if __name__ == "__main__":
