@@ -108,7 +108,7 @@ def _say_trouble(outcome: Outcome) -> None:
 
 
 def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
-    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "rhythm", "status"]]
+    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "mostly", "status"]]
     say_table(rows + [_row(outcome) for outcome in outcomes[:_MOST_ROWS]])
     if len(outcomes) > _MOST_ROWS:
         say(f"and {len(outcomes) - _MOST_ROWS:,} more")
