@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from ecgdvc.core.labels import CLASS_MAPS
+from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.errors import EcgdvcError
@@ -24,7 +25,7 @@ ROOT = Path(__file__).parents[2]
 def record(seed):
     recording, annotations = simulate(seed, 60)
     beats, classes = annotations.beats(CLASS_MAPS["chazal"])
-    return prepared.PreparedRecord(str(seed), recording, beats, classes, annotations)
+    return PreparedRecord(str(seed), recording, beats, classes, annotations)
 
 
 @pytest.fixture
