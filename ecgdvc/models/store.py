@@ -65,6 +65,8 @@ def save_model(folder: Path, stored: StoredModel) -> None:
     }
     write_text(scratch / _DESCRIPTION, json.dumps(description, indent=2) + "\n")
     write_text(scratch / _CHECKSUMS, list_checksums(scratch))
+    for path in filter(Path.is_file, scratch.rglob("*")):  # safetensors ignores the umask
+        shutil.copymode(scratch / _DESCRIPTION, path)
     shutil.rmtree(folder, ignore_errors=True)
     scratch.rename(folder)
 

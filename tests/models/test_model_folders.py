@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,17 @@ def test_any_damage_is_refused(folder, name, fault):
         (folder / name).unlink()
     with pytest.raises(EcgdvcError, match="dvc repro"):
         load_model(folder)
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o002, 0o664), (0o077, 0o600)])
+def test_every_stored_file_follows_the_umask(stored, tmp_path, umask, mode):
+    before = os.umask(umask)
+    try:
+        save_model(tmp_path / "cnn", stored)
+    finally:
+        os.umask(before)
+    modes = {path.name: path.stat().st_mode & 0o777 for path in (tmp_path / "cnn").iterdir()}
+    assert modes == dict.fromkeys(["network.safetensors", "model.json", "SHA256SUMS.txt"], mode)
 
 
 def test_a_failed_save_leaves_the_earlier_model(stored, folder, monkeypatch):
