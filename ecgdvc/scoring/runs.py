@@ -142,12 +142,14 @@ def _fibrillation_spans(events: _Events) -> Iterator[tuple[int, float]]:
 
 
 def _longest_run(events: _Events) -> int:
+    """As in `rxr`, the other chamber's fibrillation splits a matching run, not a defining one."""
+    splitting = (_Event.OTHER_BEAT, _Event.UNREADABLE, _Event.OTHER_FIBRILLATION_STARTS)
     longest = length = 0
     for _, event in events:
         if event is _Event.BEAT:
             length += 1
             longest = max(longest, length)
-        elif event in (_Event.OTHER_BEAT, _Event.UNREADABLE):
+        elif event in splitting:
             length = 0
     return longest
 

@@ -3,12 +3,14 @@ import json
 import numpy as np
 import pytest
 
+from ecgdvc import score
 from ecgdvc.cli.main import main
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.scoring.rhythms import compare_rhythms, sum_rhythms
 
 FS_HZ = 100
+FALSE_AF, FALSE_VF = {"s_long_run_ppv": [0, 1]}, {"v_long_run_ppv": [0, 1]}
 
 
 def marks(text):
@@ -46,6 +48,15 @@ def test_the_command_gives_every_count_that_rxr_and_epicmp_gave(real_data, capsy
         assert result["gross"][key] == pytest.approx(np.sum([r[key] for r in expected.values()], 0))
 
 
+@pytest.mark.filterwarnings("ignore:46 not scored")
+def test_couplets_across_the_onset_of_af_are_counted_as_rxr_did(real_data):
+    answers = real_data.parent / "ec57/couplets"
+    if not answers.is_dir():
+        pytest.skip(f"the files that rxr scored are not in {answers}")
+    records = score(real_data / "mitdb", answers, test="rhy")["records"]
+    assert [records[name]["v_couplet_se"] for name in ("208", "210")] == [[322, 370], [8, 9]]
+
+
 @pytest.mark.parametrize(
     ("reference", "test", "options", "expected"),
     [
@@ -59,6 +70,9 @@ def test_the_command_gives_every_count_that_rxr_and_epicmp_gave(real_data, capsy
         ),
         ("V V N N", "N N V V", {}, {"v_couplet_se": [0, 1], "v_couplet_ppv": [0, 1]}),
         ("V . V", "V ~ V", {}, {"v_couplet_se": [0, 1]}),
+        ("V . V", "V (AFIB V", {}, {"v_couplet_se": [0, 1], "v_couplet_ppv": [1, 1], **FALSE_AF}),
+        ("A . A", "A [ A", {}, {"s_couplet_se": [0, 1], "s_couplet_ppv": [1, 1], **FALSE_VF}),
+        ("V . V", "V (B V", {}, {"v_couplet_se": [1, 1], "v_couplet_ppv": [1, 1]}),
         ("N V V N", "[ . . ]", {}, {"v_couplet_se": [1, 1], "v_long_run_ppv": [0, 1]}),
         ("N N N V V", "[ ~", {}, {"v_couplet_se": [0, 1], "v_long_run_ppv": [0, 1]}),
         ("(AFL N N (N N", "(AFIB N N", {}, {"s_long_run_se": [1, 1], "s_long_run_ppv": [1, 1]}),
