@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN
 from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.measures.grades import STRETCH_S
 from ecgdvc.analysis.rhythm.episodes import KINDS
-from ecgdvc.analysis.rhythm.grades import STRETCH_S
-from ecgdvc.analysis.rhythm.names import RHYTHMS, SINUS
+from ecgdvc.analysis.rhythm.names import NO_KIND, RHYTHMS, SINUS
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.datasets.annotated import PreparedRecord
@@ -55,6 +55,7 @@ def _noted_rhythms(record: PreparedRecord) -> NDArray[np.void] | None:
             round(start_s * fs_hz),
             round(end_s * fs_hz),
             1,
+            NO_KIND,
         )
         for start_s, end_s, label, _ in noted
     ]

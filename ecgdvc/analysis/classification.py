@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecgdvc.analysis.beats.files import Columns, beat_columns
 from ecgdvc.analysis.beats.given import annotated_positions, match_labels, within_signal
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
@@ -20,6 +19,7 @@ from ecgdvc.analysis.beats.model_choice import model_folder
 from ecgdvc.analysis.beats.plausibility import rate_warnings
 from ecgdvc.analysis.diary.given import Events, Start, with_diary
 from ecgdvc.analysis.measures.nn import nn_intervals
+from ecgdvc.analysis.output.beat_files import Columns, beat_columns
 from ecgdvc.analysis.rhythm.names import AF
 from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.summary import summarise

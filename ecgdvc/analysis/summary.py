@@ -8,16 +8,15 @@ import numpy as np
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.shapes import common_shapes
 from ecgdvc.analysis.diary.entries import diary
-from ecgdvc.analysis.measures import ectopy, periods, rates
+from ecgdvc.analysis.measures import ectopy, grades, periods, rates
 from ecgdvc.analysis.measures.clock import HOUR_S as HOUR_S
 from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.measures.fibrillation import af_summary
 from ecgdvc.analysis.measures.pauses import pauses
+from ecgdvc.analysis.measures.rhythms import rhythm_summary
 from ecgdvc.analysis.measures.timed import TimedBeats
 from ecgdvc.analysis.measures.variability import variability
-from ecgdvc.analysis.rhythm import grades
 from ecgdvc.analysis.rhythm.episodes import KINDS
-from ecgdvc.analysis.rhythm.spans import rhythm_summary
 from ecgdvc.analysis.turns import pass_turn
 from ecgdvc.core.labels import V
 from ecgdvc.core.recording import Recording
@@ -88,7 +87,7 @@ def _beats_and_rhythms(timed: TimedBeats, clock: Clock) -> dict[str, Any]:
     counts, episodes = timed.counts(slice(None)), timed.episodes
     kinds = Counter(episode["kind"] for episode in episodes)
     rhythms = [
-        (r, start / fs_hz, stop / fs_hz) for r, start, stop, _ in beats.rhythm_spans.tolist()
+        (r, start / fs_hz, stop / fs_hz) for r, start, stop, *_ in beats.rhythm_spans.tolist()
     ]
     stretches = grades.grade_stretches(times_s, classes, duration_s, rhythms)
     return {

@@ -8,11 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ecgdvc.analysis.beats.files import beat_marks, beat_table, nn_table
 from ecgdvc.analysis.beats.gathering import return_freed_memory
 from ecgdvc.analysis.classification import Classification, classify
 from ecgdvc.analysis.measures.nn import nn_intervals
-from ecgdvc.analysis.summary_file import summary_text
+from ecgdvc.analysis.output.beat_files import beat_marks, beat_table, nn_table
+from ecgdvc.analysis.output.summary_file import summary_text
 from ecgdvc.analysis.turns import in_turns, pass_turn
 from ecgdvc.batch import receipt
 from ecgdvc.batch.job import Job, Outcome

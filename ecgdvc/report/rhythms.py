@@ -11,9 +11,11 @@ RHYTHM_NAMES: Final = {
     "vf": "Ventricular fibrillation or flutter",
     "asystole": "Asystole",
     "vt": "Ventricular tachycardia",
+    "av_block": "Heart block",
     "af": "Atrial fibrillation or flutter",
     "svt": "Supraventricular tachycardia",
     "idioventricular": "Idioventricular rhythm",
+    "junctional": "Junctional rhythm",
     "other": "An unidentified rhythm",
     "paced": "Paced rhythm",
     "sinus": "Sinus rhythm",
@@ -23,6 +25,8 @@ SHORT_NAMES: Final = {
     **{rhythm: rhythm.upper() for rhythm in ("vf", "vt", "af", "svt")},
     **{rhythm: rhythm.title() for rhythm in ("asystole", "other", "paced", "sinus", "unreadable")},
     "idioventricular": "IVR",
+    "av_block": "Block",
+    "junctional": "Junctional",
 }
 # The rhythms that are findings, and what each means.
 _MEANINGS = {

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import NO_KIND, RHYTHMS
 from ecgdvc.review.journal import Edit
 
 _ROW: Final = np.dtype([*SPAN.descr, ("is_reviewed", bool)])
@@ -36,7 +36,9 @@ def apply_span_edit(spans: Spans, edit: Edit) -> Spans:
     first, last = spans["start"].searchsorted([start, stop]).tolist()
     first -= first > 0 and spans["rhythm"][first - 1] == rhythm
     last += last < len(spans) and spans["rhythm"][last] == rhythm
-    whole = np.array([(rhythm, spans["start"][first], spans["stop"][last - 1], 1, True)], _ROW)
+    whole = np.array(
+        [(rhythm, spans["start"][first], spans["stop"][last - 1], 1, NO_KIND, True)], _ROW
+    )
     return np.concatenate([spans[:first], whole, spans[last:]])
 
 

@@ -116,7 +116,7 @@ def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
 
 def span(session: Session, sample: int) -> dict[str, Any]:
     """The span of one rhythm that holds `sample`."""
-    rhythm, start, stop, confidence, is_reviewed = session.span_at(sample).tolist()
+    rhythm, start, stop, confidence, _, is_reviewed = session.span_at(sample).tolist()
     return {
         "rhythm": RHYTHMS[rhythm],
         "start": start,

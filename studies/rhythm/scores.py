@@ -8,8 +8,8 @@ import numpy as np
 import openecg
 
 from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.output.marks import joined, rhythm_marks
 from ecgdvc.analysis.rhythm import names
-from ecgdvc.analysis.rhythm.marks import joined, rhythm_marks
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.recording import Recording
 from ecgdvc.pretrained.runtime import standing_in

@@ -9,8 +9,8 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ecgdvc
-from ecgdvc.analysis.beats.files import write_aami, write_csv
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.output.beat_files import write_aami, write_csv
 
 COLUMNS = ["sample", "time_s", "label", "p_n", "p_s", "p_v", "p_f", "p_q", "quality"]
 WAVES = ["p_peak", "qrs_onset", "qrs_offset", "t_peak"]
@@ -60,7 +60,7 @@ def test_csv_digits_match_python_formatting(tmp_path):
 
 
 def test_annotations_written_in_pieces_read_as_one_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("ecgdvc.analysis.beats.files._ROWS", 7)
+    monkeypatch.setattr("ecgdvc.analysis.output.beat_files._ROWS", 7)
     rng = np.random.default_rng(0)
     samples, classes = np.cumsum(rng.integers(1, 3000, 100)), rng.integers(5, size=100)
     beats = LabelledBeats(samples, np.eye(5)[classes], np.ones(100), np.empty(0), 250, 10**6, "")

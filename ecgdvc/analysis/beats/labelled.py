@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.signal.rows import among
 
-# A span of one rhythm: its index into `names.RHYTHMS`, its first sample and one past its last.
+# A span of one rhythm.
 SPAN = np.dtype(
-    [("rhythm", np.uint8), ("start", np.int64), ("stop", np.int64), ("confidence", np.float64)]
+    [
+        ("rhythm", np.uint8),  # an index into `names.RHYTHMS`
+        ("start", np.int64),
+        ("stop", np.int64),  # one past its last sample
+        ("confidence", np.float64),
+        ("kind", np.uint8),  # an index into `names.KINDS`
+    ]
 )
 
 _BY_BEAT = ("samples", "probabilities", "quality", "embeddings", "fine_rr_s", "wave_lags")
@@ -35,6 +41,7 @@ class LabelledBeats:
     leads_set_aside_s: dict[str, float] = field(default_factory=dict)  # by the lead's name
     fine_rr_s: NDArray[np.float32] | None = None  # the interval before each detected beat
     wave_lags: NDArray[np.float32] | None = None  # see `waves.wave_lags`
+    p_waves: NDArray[np.int64] | None = None  # the sample of every P wave, conducted or not
 
     @property
     def classes(self) -> NDArray[np.intp]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ecgdvc.analysis.rhythm import grades
+from ecgdvc.analysis.measures import grades
 from ecgdvc.analysis.rhythm.episodes import (
     ECTOPIC,
     PATTERN_ECTOPICS,

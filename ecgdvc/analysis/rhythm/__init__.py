@@ -1,1 +1,1 @@
-"""What the heart does over time: rhythms, episodes and grades."""
+"""What the heart does over time: rhythms and episodes."""

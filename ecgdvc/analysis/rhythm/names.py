@@ -7,15 +7,35 @@ RHYTHMS: Final = (
     "vf",
     "asystole",
     "vt",
+    "av_block",
     "af",
     "svt",
     "idioventricular",
+    "junctional",
     "other",
     "paced",
     "sinus",
     "unreadable",
 )
-VF, ASYSTOLE, VT, AF, SVT, IDIOVENTRICULAR, OTHER, PACED, SINUS, UNREADABLE = range(len(RHYTHMS))
+(
+    VF,
+    ASYSTOLE,
+    VT,
+    AV_BLOCK,
+    AF,
+    SVT,
+    IDIOVENTRICULAR,
+    JUNCTIONAL,
+    OTHER,
+    PACED,
+    SINUS,
+    UNREADABLE,
+) = range(len(RHYTHMS))
 DANGEROUS: Final = (VF, ASYSTOLE, VT)
 BEATLESS: Final = (VF, ASYSTOLE, UNREADABLE)  # no beat is marked in these
 TACHYCARDIA_BPM: Final = 100
+
+# What a span can say beyond its rhythm. A span of any rhythm may have no kind.
+KINDS: Final = (None, "fibrillation", "flutter", "wenckebach", "second_degree", "complete")
+NO_KIND, FIBRILLATION, FLUTTER, WENCKEBACH, SECOND_DEGREE, COMPLETE = range(len(KINDS))
+KINDS_OF: Final = {AF: (FIBRILLATION, FLUTTER), AV_BLOCK: (WENCKEBACH, SECOND_DEGREE, COMPLETE)}

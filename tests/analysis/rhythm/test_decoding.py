@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.measures.rhythms import rhythm_summary
 from ecgdvc.analysis.rhythm.evidence import EVIDENCE
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.slow_runs import no_longer_early
-from ecgdvc.analysis.rhythm.spans import rhythm_summary, with_rhythms
+from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.rhythm.standstill import QrsHeights
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES

@@ -76,7 +76,7 @@ def test_blocks_polarity_and_gain_change_no_rhythm():
 
 
 def test_the_files_the_page_and_the_terminal_tell_the_same_rhythms(command, tmp_path, monkeypatch):
-    monkeypatch.setattr("ecgdvc.analysis.beats.files._ROWS", 50)
+    monkeypatch.setattr("ecgdvc.analysis.output.beat_files._ROWS", 50)
     programme = ["--rhythm", "af:90", "--rhythm", "vt:20", "--rhythm", "vf:40"]
     command("simulate", "--out", tmp_path / "in", "--duration", 300, "--seed", 1, *programme)
     status, output, _ = command("classify", tmp_path / "in", "--out", tmp_path / "out", "--report")

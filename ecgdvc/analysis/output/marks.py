@@ -10,9 +10,11 @@ NOTES = {
     names.VF: "(VF",
     names.ASYSTOLE: "(ASYS",
     names.VT: "(VT",
+    names.AV_BLOCK: "(BII",
     names.AF: "(AFIB",
     names.SVT: "(SVTA",
     names.IDIOVENTRICULAR: "(IVR",
+    names.JUNCTIONAL: "(NOD",
     names.OTHER: "(OTHER",
     names.PACED: "(P",
     names.SINUS: "(N",
@@ -25,7 +27,7 @@ _BRACKETS = {names.VF: (("[", 0), ("]", 0)), names.UNREADABLE: (("~", -1), ("~",
 def rhythm_marks(beats: LabelledBeats) -> Annotations:
     """A `+` with a note at each change of rhythm, `[` and `]` around VF, and `~` around noise."""
     marks = []
-    for rhythm, start, stop, _ in beats.rhythm_spans.tolist():
+    for rhythm, start, stop, *_ in beats.rhythm_spans.tolist():
         marks.append((start, "+", 0, NOTES[rhythm]))
         if rhythm in _BRACKETS:
             opening, closing = _BRACKETS[rhythm]

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.beats.digits import csv_bytes
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.nn import NnIntervals
-from ecgdvc.analysis.rhythm.marks import joined, rhythm_marks
+from ecgdvc.analysis.output.digits import csv_bytes
+from ecgdvc.analysis.output.marks import joined, rhythm_marks
 from ecgdvc.analysis.rhythm.names import RHYTHMS
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.atomic import atomic_path

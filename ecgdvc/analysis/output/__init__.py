@@ -1,0 +1,1 @@
+"""The bytes of the files that hold a result: beat tables, annotations and the summary."""
