@@ -55,8 +55,11 @@ evaluate:
 # The rhythm network, which stages/shipped/dvc.yaml trains.
 rhythm:
   data:
-    datasets: [mitdb, paced, svdb]  # beside vfdb, cinc2017 and ltafdb
-    folds: 3  # of vfdb, which the studies cross-validate
+    datasets: [mitdb, paced, svdb]  # beside the databases that only the shipped networks use
+    folds: 3  # of people, which the scorecard holds out in turn
+    same_person:
+      mitdb: [[201, 202]]
+      vfdb: [[418, 419], [428, 429, 430]]
   train:
     steps: 5000
     windows: 40

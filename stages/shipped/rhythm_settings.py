@@ -3,12 +3,14 @@
 from pydantic import Field, PositiveInt
 
 from ecgdvc.core.settings import Settings
+from ecgdvc.datasets.sources.splits import RecordName
 from ecgdvc.training.schedule import Schedule
 
 
 class RhythmData(Settings):
     datasets: list[str]
     folds: int = Field(ge=2)
+    same_person: dict[str, list[list[RecordName]]] = {}  # by dataset
 
 
 class RhythmTraining(Schedule):

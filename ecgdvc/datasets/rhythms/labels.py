@@ -15,21 +15,33 @@ def _by_note(**notes_by_label: str) -> dict[str, str]:
 
 
 NOTE_LABELS = _by_note(
-    sinus="N NSR SBR PREX BI BII",
+    sinus="N NSR SBR PREX BI",
     ectopic="B T AB",
-    af="AFIB AFL",
+    af="AFIB",
+    flutter="AFL",
+    av_block="BII B3",
     svt="SVTA",
     vt="VT",
     vf="VF VFIB VFL",
     asystole="ASYS",
     paced="P PM",
-    other="NOD IVR VER",
+    junctional="NOD",
+    idioventricular="IVR VER",
     noisy="NOISE",
 )
 # vfdb marks what the ventricles do. Its other notes say little of the atria, and its
 # supraventricular tachyarrhythmia includes slow rhythms.
 VFDB_NOTE_LABELS = NOTE_LABELS | _by_note(organised="N B HGEA", atrial="SVTA")
 STRIP_LABELS = {"N": "sinus", "A": "af", "O": "not_af", "~": "too_noisy"}
+# An alarm of cinc2015, and what its being false or true says of the seconds before it.
+ALARM_LABELS = {
+    "Ventricular_Tachycardia": ("not_vt", "some_vt"),
+    "Ventricular_Flutter_Fib": ("not_vf", "some_vf"),
+    "Asystole": ("not_asystole", "some_asystole"),
+    "Tachycardia": ("unknown", "tachycardia"),
+    "Bradycardia": ("unknown", "not_vt"),
+}
+BEFORE_ALARM_S = (84.0, 100.0)
 
 _SEGMENT_S = 30
 _STEADY = 0.05  # the median change between intervals of N beats; fibrillation's is above 0.1

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from ecgdvc.core.atomic import atomic_path
 from ecgdvc.errors import damaged_output, require_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Span(NamedTuple):
@@ -23,6 +23,12 @@ class Span(NamedTuple):
     end_s: float
     label: str
     note: str  # the database's own word for it; empty where a rule gave the label
+    person: str = ""  # equal for the records of one person. Version 1 has none
+    fold: int | None = None  # the one whose networks have not met that person, if any
+
+    def trains(self, held_out_fold: int | None = None) -> bool:
+        """Whether a network that leaves out that fold, or none, learns from this record."""
+        return self.split == "train" and (held_out_fold is None or self.fold != held_out_fold)
 
 
 def write_span_table(path: Path, spans: Iterable[Span]) -> None:
