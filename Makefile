@@ -5,7 +5,7 @@ RUN := $(VENV)/bin/python -m
 # DVC's stages call plain `python`.
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
-.PHONY: all setup test lint browser studies bench export remote compare review
+.PHONY: all setup test lint browser studies scorecard explore bench export remote compare review
 
 all: setup  ## Run the pipeline and print the scores
 	@$(RUN) tools.reproduce
@@ -42,6 +42,14 @@ browser: setup
 studies: setup  ## Run the studies and refresh the figures in docs/
 	$(RUN) dvc repro studies/dvc.yaml
 	$(RUN) studies.pages
+
+scorecard: setup  ## Score the whole analyser on people whom it has not met
+	$(RUN) dvc repro studies/scorecard/dvc.yaml
+	$(RUN) studies.pages scorecard
+
+explore: setup  ## The scorecard's short form. RETRAIN=rhythm or context keeps the other's folds
+	$(RUN) dvc repro check@context supplements beats stages/shipped/dvc.yaml:rhythm_spans
+	$(RUN) studies.scorecard.short $(RETRAIN)
 
 bench: setup  ## Time ecgdvc beside its peers
 	$(RUN) benchmarks

@@ -18,6 +18,7 @@ from ecgdvc.networks.rhythm.training.network import RhythmNet
 from ecgdvc.networks.rhythm.training.quantisation import quantise
 from ecgdvc.networks.rhythm.training.targets import CODES, Stretch
 from ecgdvc.networks.validation import validation_loss
+from ecgdvc.pretrained.runtime import standing_in
 from ecgdvc.signal.conditioning import condition, to_conditioned
 from ecgdvc.signal.resample import FRAME, FRAME_S
 from ecgdvc.training.device import is_main_process
@@ -30,22 +31,30 @@ from stages.runner import run
 from stages.shipped.rhythm_settings import RhythmTraining
 
 _VALIDATION_BATCHES, _CALIBRATION_BATCHES = 20, 10
+_UNUSED = ("ptbxl", "nsrdb", "cudb", "cinc2015")
+_TAUGHT_AS = {
+    "flutter": "af",
+    "av_block": "sinus",
+    "junctional": "other",
+    "idioventricular": "other",
+}
 _NOT_SINUS = ("af", "paced", "other")
 
 
 def main(params: Params) -> None:
     training = Run(params.section("training", TrainingSettings), CURVES / "rhythm")
-    train(params.section("rhythm.train", RhythmTraining), training, SHIPPED / "rhythm.onnx")
+    with standing_in(detector=SHIPPED / "detector.onnx"):
+        train(params.section("rhythm.train", RhythmTraining), training, SHIPPED / "rhythm.onnx")
 
 
-def train(settings: RhythmTraining, training: Run, path: Path, held_out_fold: str = "") -> None:
-    """Fit on the training patients and on vfdb, less one of its folds, and write ONNX to `path`."""
+def train(
+    settings: RhythmTraining, training: Run, path: Path, held_out_fold: int | None = None
+) -> None:
+    """Fit on the training patients, less one fold of them, and write ONNX to `path`."""
     seed_run(training)
     load = _corpus_loader()
-    corpus = load(
-        lambda split: split == "train" or split.startswith("fold") and split != held_out_fold
-    )
-    unseen = load(lambda split: split == "validation")
+    corpus = load(lambda span: span.trains(held_out_fold))
+    unseen = load(lambda span: span.split == "validation")
     batches = rhythm_batches(unseen, settings, np.random.default_rng(0))
     network = RhythmNet(settings.units)
     validate = validation_loss(network, list(islice(batches, _VALIDATION_BATCHES)))
@@ -58,17 +67,17 @@ def train(settings: RhythmTraining, training: Run, path: Path, held_out_fold: st
         quantise(path, islice(batches, _CALIBRATION_BATCHES))
 
 
-def _corpus_loader() -> Callable[[Callable[[str], bool]], Corpus]:
+def _corpus_loader() -> Callable[[Callable[[Span], bool]], Corpus]:
     """Reads the files once. The result gives the corpus of the splits that its argument accepts."""
     table = read_span_table(SPAN_TABLE)
     signals = read_arrays(RHYTHM_DATA / "signals.safetensors")[0]
     lines = read_arrays(RHYTHM_DATA / "time_lines.safetensors")[0]
     noise = [condition(record.source, record.fs_hz).signal for record in prepared.training_noise()]
 
-    def load(is_wanted: Callable[[str], bool]) -> Corpus:
+    def load(is_wanted: Callable[[Span], bool]) -> Corpus:
         holters, strips, patients, time_lines = [], [], [], []
         for (dataset, name), spans in table.items():
-            if not is_wanted(spans[0].split):
+            if dataset in _UNUSED or not is_wanted(spans[0]):
                 continue
             if dataset == "ltafdb":
                 time_lines.append(
@@ -89,7 +98,10 @@ def _corpus_loader() -> Callable[[Callable[[str], bool]], Corpus]:
 
 
 def _labels_at(times_s: NDArray[np.float64], spans: list[Span]) -> NDArray[np.uint8]:
-    codes = np.array([CODES["unknown"], *(CODES[span.label] for span in spans)], np.uint8)
+    codes = np.array(
+        [CODES["unknown"], *(CODES[_TAUGHT_AS.get(span.label, span.label)] for span in spans)],
+        np.uint8,
+    )
     return codes[np.searchsorted([span.start_s for span in spans], times_s, "right")]
 
 

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,54 +14,41 @@ from ecgdvc.analysis.rhythm import names
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.rhythms.span_table import Span, read_span_table
 from ecgdvc.datasets.tables import prepared
-from ecgdvc.io.wfdb.record import read_wfdb
 from ecgdvc.pretrained.runtime import standing_in
 from ecgdvc.scoring.metrics import percent
 from ecgdvc.scoring.time_overlap import Spans, as_spans, shared_s, total_s
 from ecgdvc.terminal import track
-from stages.layout import CURVES, METRICS, SHIPPED, SPAN_TABLE, database_folder
+from stages.layout import CURVES, METRICS, SHIPPED, SPAN_TABLE
 from stages.metric_files import training_curves, write_json, write_rows
 from stages.params import Params
 from stages.runner import run
+from stages.shipped.recordings import load_recording
 
 label = partial(label_beats, threads=1)
 
+_NETWORKS = ("detector", "context", "rhythm")
 _NOISE_TO_QRS = (0.1, 0.3, 1.0)  # the noise's deviation over the signal's range
 
 
 def main(params: Params) -> None:
     data = params.value("data.source")
-    scores = held_out_scores(SHIPPED / "rhythm.onnx", params.value("evaluate.dataset"))
-    write_json(METRICS / "rhythm" / "summary.json", {"data": data, **scores})
-    write_rows(METRICS / "rhythm" / "curves.csv", training_curves(CURVES / "rhythm"), data)
-
-
-def held_out_scores(network: Path, dataset: str) -> dict[str, Any]:
-    """Percent and seconds, on all that no rhythm network trains on. vfdb needs its folds."""
-    with standing_in(rhythm=network):
-        return {
+    dataset = params.value("evaluate.dataset")
+    with standing_in(**{name: SHIPPED / f"{name}.onnx" for name in _NETWORKS}):
+        scores = {
             "strips": _strips(),
             "holter_af": holter_af(lambda recording: called(label(recording), names.AF), dataset),
             "noise": _noise(dataset),
         }
+    write_json(METRICS / "rhythm" / "summary.json", {"data": data, **scores})
+    write_rows(METRICS / "rhythm" / "curves.csv", training_curves(CURVES / "rhythm"), data)
 
 
 def records_of(dataset: str, split: str) -> Iterator[tuple[Recording, list[Span]]]:
     """Each record of one split of the span table, with its reference spans."""
-    table = read_span_table(SPAN_TABLE)
-    chosen = {
-        name: spans
-        for (own, name), spans in table.items()
-        if (own, spans[0].split) == (dataset, split)
-    }
-    is_prepared = dataset in prepared.dataset_names()
-    for name, spans in track(chosen.items(), f"{dataset} {split}"):
-        yield (
-            prepared.load_recording(dataset, name)
-            if is_prepared
-            else read_wfdb(database_folder(dataset) / name),
-            spans,
-        )
+    table = read_span_table(SPAN_TABLE).items()
+    chosen = [spans for (own, _), spans in table if (own, spans[0].split) == (dataset, split)]
+    for spans in track(chosen, f"{dataset} {split}"):
+        yield load_recording(dataset, spans[0].record), spans
 
 
 def called(beats: LabelledBeats, *rhythms: int) -> Spans:
@@ -104,7 +90,7 @@ def holter_af(find_af: Callable[[Recording], Spans], dataset: str) -> dict[str, 
     """The scores, by time, of the spans that `find_af` gives for the test patients."""
     seconds = np.zeros(3)
     for recording, spans in records_of(dataset, "test"):
-        true, found = annotated(spans, "af"), find_af(recording)
+        true, found = annotated(spans, "af", "flutter"), find_af(recording)
         seconds += shared_s(true, found), total_s(true), total_s(found)
     return detection_scores(*seconds)
 

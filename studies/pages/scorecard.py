@@ -1,0 +1,147 @@
+"""The tables of docs/scorecard.md, and those that the README and the model card lead with."""
+
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from studies.pages.markup import read_metrics, table
+
+Figures = dict[str, Any]
+
+_VIEWS = ("all_leads", "lead_i")
+
+
+def _both_views(key: str) -> str:
+    return " ".join(f"ptbxl.{view}.{key}" for view in _VIEWS)
+
+
+# Each row's title, and the figures in its cell.
+_ON_FOLDS = {
+    "Arrhythmia time called sinus: pooled, mean over rhythms": (
+        "rhythms.arrhythmia_as_sinus rhythms.arrhythmia_as_sinus_mean"
+    ),
+    "`vfdb`: VF called `vf`, VT called `vt`, asystole called `asystole`": (
+        "vfdb.vf vfdb.vt vfdb.asystole"
+    ),
+    "`cudb`: VF called `vf` or `vt`": "cudb.vf_as_vf_or_vt",
+    "VT alarms (n): true ones found, of all": "alarms.vt.true_raised alarms.vt.true",
+    "VT alarms (n): false ones raised, of all": "alarms.vt.false_raised alarms.vt.false",
+    "VF alarms (n): true ones found, of all": "alarms.vf.true_raised alarms.vf.true",
+    "VF alarms (n): false ones raised, of all": "alarms.vf.false_raised alarms.vf.false",
+    "Asystole alarms (n): true ones found, of all": (
+        "alarms.asystole.true_raised alarms.asystole.true"
+    ),
+    "Asystole alarms (n): false ones raised, of all": (
+        "alarms.asystole.false_raised alarms.asystole.false"
+    ),
+    "Healthy people (n): episodes of SVT, AF, block, VT, VF or asystole; per 24 h": (
+        "healthy.episodes healthy.episodes_per_day"
+    ),
+    "Healthy people (n): S beats, V beats": "healthy.s_beats healthy.v_beats",
+    "Healthy people: time called sinus": "healthy.called_sinus",
+    "S beats, F1: mean over patients, pooled": "beats.folds.S.mean_f1 beats.folds.S.f1",
+    "V beats, the same": "beats.folds.V.mean_f1 beats.folds.V.f1",
+    "`ptbxl`: SVT called `svt` or `af`": _both_views("svt_called_svt_or_af"),
+}
+_ON_TESTS = {
+    "`ptbxl`: AF or flutter, F1": _both_views("af.f1"),
+    "`ptbxl`: sinus rhythm called sinus": _both_views("sinus_called_sinus"),
+    "`ptbxl`: paced, F1": _both_views("paced.f1"),
+    "`ptbxl`: any V beat against `PVC`, F1": _both_views("v_beat.f1"),
+    "`ptbxl`: any S beat against `PAC`, F1": _both_views("s_beat.f1"),
+    "`ptbxl`, four leads (n): block called block, called sinus, of all": " ".join(
+        f"ptbxl.all_leads.block.{key}" for key in ("called_av_block", "called_sinus", "records")
+    ),
+    "`ptbxl`, lead I (n): block called block, called sinus": " ".join(
+        f"ptbxl.lead_i.block.{key}" for key in ("called_av_block", "called_sinus")
+    ),
+    "`cinc2017`: AF, F1": "cinc2017.af.f1",
+    "`cinc2017`: normal strips called sinus": "cinc2017.normal_called_sinus",
+    "`cinc2017`: normal strips with block, VT, VF or asystole": "cinc2017.normal_with_grave",
+    "`cinc2017`: normal strips with a V beat, an S beat": (
+        "cinc2017.normal_with_v cinc2017.normal_with_s"
+    ),
+    "`cinc2017`: noisy strips with block, VT, VF or asystole": "cinc2017.noisy_with_grave",
+    "`cinc2017`: their time called unreadable": "cinc2017.noisy_unreadable",
+    "DS2: block found; false block in the other records (s)": "ds2.block_found ds2.false_block_s",
+    "DS2: P waves, Se and +P": "ds2.p_waves.se ds2.p_waves.ppv",
+}
+_README = {
+    "Beats: S F1 and V F1, as means over patients": "beats.folds.S.mean_f1 beats.folds.V.mean_f1",
+    "AF, F1: resting ECGs in four leads, hand-held strips": "ptbxl.all_leads.af.f1 cinc2017.af.f1",
+    "VF called VF, and VT called VT, by time": "rhythms.by_name.vf.se rhythms.by_name.vt.se",
+    "Heart block in resting ECGs (n): found, of all": (
+        "ptbxl.all_leads.block.called_av_block ptbxl.all_leads.block.records"
+    ),
+    "Arrhythmia time called sinus: pooled, mean over rhythms": (
+        "rhythms.arrhythmia_as_sinus rhythms.arrhythmia_as_sinus_mean"
+    ),
+    "False episodes in healthy people, per 24 h (n)": "healthy.episodes_per_day",
+}
+_GROUPS = {"folds": "`mitdb` DS1 and `svdb`", "ds2": "DS2", "paced": "Paced records"}
+
+
+def blocks(root: Path) -> dict[str, str]:
+    card = read_metrics(root, "scorecard")
+    held_out, both = card["held_out"], (card["held_out"], card["shipped"])
+    return {
+        "scorecard-headline": table(["Percent, or a count (n)", ""], _rows(_README, held_out)),
+        "scorecard-folds": table(
+            ["Percent, or a count (n)", "Held out", "Shipped, which trained on them"],
+            _rows(_ON_FOLDS, *both),
+        ),
+        "scorecard-tests": table(
+            ["Percent, or a count (n)", "Mean of the folds' networks", "Shipped"],
+            _rows(_ON_TESTS, *both),
+        ),
+        "scorecard-beats": _beats(held_out["beats"]),
+        "scorecard-worst": _worst(held_out["beats"]["folds"]),
+        "scorecard-rhythms": _rhythms(held_out["rhythms"]["by_name"]),
+        "scorecard-confusion": _confusion(held_out["rhythms"]["seconds"]),
+    }
+
+
+def headline_rows(figures: Figures) -> list[list[str]]:
+    """The rows of the two main tables, for one set of figures."""
+    return _rows(_ON_FOLDS | _ON_TESTS, figures)
+
+
+def _rows(titles: dict[str, str], *columns: Figures) -> list[list[str]]:
+    return [
+        [title, *(" / ".join(_figure(column, key) for key in keys.split()) for column in columns)]
+        for title, keys in titles.items()
+    ]
+
+
+def _figure(figures: Figures, key: str) -> str:
+    value = reduce(lambda tree, part: (tree or {}).get(part), key.split("."), figures)
+    return "–" if value is None else f"{value:,.1f}" if isinstance(value, float) else f"{value:,}"
+
+
+def _beats(groups: Figures) -> str:
+    rows = [
+        [title, name, *(own[key] for key in ("se", "ppv", "f1", "mean_f1", "patients"))]
+        for group, title in _GROUPS.items()
+        for name, own in groups[group].items()
+    ]
+    return table(["Patients", "Class", "Se", "+P", "F1", "Mean F1", "Patients in it"], rows)
+
+
+def _worst(classes: Figures) -> str:
+    def patient(row: Figures) -> str:
+        return "{record}: {beats:,}, {missed:,}, {false:,}".format(**row)
+
+    ranks = zip(*(map(patient, own["worst"]) for own in classes.values()), strict=True)
+    return table(list(classes), map(list, ranks))
+
+
+def _rhythms(by_name: Figures) -> str:
+    keys = ("se", "ppv", "f1", "mean_se", "patients")
+    rows = [[f"`{name}`", *(own[key] for key in keys)] for name, own in by_name.items()]
+    return table(["Rhythm", "Se", "+P", "F1", "Mean Se", "Records in it"], rows)
+
+
+def _confusion(seconds: Figures) -> str:
+    calls = next(iter(seconds.values()))
+    rows = [[f"`{label}`", *map(round, row.values())] for label, row in seconds.items()]
+    return table(["Reference", *(f"`{call}`" for call in calls)], rows)
