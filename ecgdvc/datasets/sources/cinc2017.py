@@ -15,6 +15,9 @@ DATABASE = "cinc2017"
 UPSTREAM_FOLDER = "challenge-2017"
 ARCHIVE = "training2017.zip"
 LABELS = "REFERENCE-v3.csv"
+# Where a file may lie: alone, as the archive unpacks, or as PhysioNet lists it.
+LABEL_PLACES = (LABELS, f"training2017/{LABELS}", f"training/{LABELS}")
+STRIP_PLACES = ("{strip}.mat", "training2017/{strip}.mat", "training/{strip:.3}/{strip}.mat")
 FS_HZ = 300
 COUNTS_PER_MV = 1000
 _PREAMBLE_BYTES = 24  # of a version 4 MATLAB file; 16-bit samples follow

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.datasets.sources import cinc2017
-from ecgdvc.datasets.sources.manifest import expected_contents, is_intact
+from ecgdvc.datasets.sources.manifest import annotator, expected_contents, is_intact
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.wfdb.annotations import read_annotations
 
 
 def has_expected_contents(database: str, name: str, path: Path) -> bool:
-    """Whether `path` can stand for the file `name` of one of the rhythm databases."""
+    """Whether `path` can stand for the file `name` of a rhythm database or of `pwave`."""
     if database == cinc2017.DATABASE:
         return _is_challenge_file(name, path)
     record, _, extension = name.rpartition(".")
-    if extension != "atr":
+    if extension != annotator(database):
         return is_intact(database, name, path)
     try:
         annotations = read_annotations(path)
@@ -35,7 +35,7 @@ def annotations_digest(annotations: Annotations) -> str:
 def _is_challenge_file(name: str, path: Path) -> bool:
     expected = expected_contents(cinc2017.DATABASE)
     strips = cinc2017.strip_names(expected["strips"])
-    if name == cinc2017.LABELS:
+    if Path(name).name == cinc2017.LABELS:
         return cinc2017.labels_digest(path, strips) == expected["labels"]
     if name == cinc2017.ARCHIVE:
         return cinc2017.digest(cinc2017.read_archive(path), strips) == expected["signals"]

@@ -27,8 +27,10 @@ _NETWORK_FAULTS = (requests.RequestException, urllib3.exceptions.HTTPError, Time
 class Downloader:
     """Downloads files one after another, with more patience once the server has sent any."""
 
-    def __init__(self) -> None:
+    def __init__(self, notice: str = "") -> None:
+        """`notice` is printed before the first download, and so not at all if none is needed."""
         self.patience_s = FIRST_PATIENCE_S
+        self._notice = notice
 
     def download(self, url: str, part: Path) -> None:
         """Complete the file `part`, which no one else may be writing.
@@ -36,6 +38,9 @@ class Downloader:
         Raises FileNotFoundError if the server refuses, ConnectionError if it cannot be reached,
         and the system's own OSError if `part` cannot be written.
         """
+        if self._notice:
+            print(self._notice, flush=True)
+            self._notice = ""
         part.parent.mkdir(parents=True, exist_ok=True)
         part.touch()
         furthest = part.stat().st_size

@@ -10,8 +10,15 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources import cinc2017
 from ecgdvc.datasets.sources.arrhythmias import ARRHYTHMIAS
 from ecgdvc.datasets.sources.cohort import SIMULATED_COMMENT, seed_of
+from ecgdvc.datasets.sources.excerpt_cohort import write_simulated_excerpt, write_simulated_p_waves
 from ecgdvc.datasets.sources.fetch import fetch_database
-from ecgdvc.datasets.sources.manifest import RHYTHM_VERSIONS, expected_contents, write_record_list
+from ecgdvc.datasets.sources.manifest import (
+    EXCERPT_VERSIONS,
+    P_WAVE_DATABASE,
+    RHYTHM_VERSIONS,
+    expected_contents,
+    write_record_list,
+)
 from ecgdvc.datasets.sources.programme import Programme
 from ecgdvc.datasets.sources.simulate import simulate, simulate_noise
 from ecgdvc.datasets.sources.splits import Cohort, Data
@@ -30,8 +37,13 @@ _HOLTER_RHYTHMS = ("af", "svt", "vt")
 
 def provide_database(name: str, folder: Path, data: Data) -> None:
     """Fetch a whole database into `folder`, or simulate it if `data` says so and that can be."""
-    if data.source == "simulated" and name in RHYTHM_VERSIONS:
+    is_simulated = data.source == "simulated"
+    if is_simulated and name in RHYTHM_VERSIONS:
         write_rhythm_database(name, folder, data.simulated)
+    elif is_simulated and name in EXCERPT_VERSIONS:
+        write_simulated_excerpt(name, folder, data.simulated)
+    elif is_simulated and name == P_WAVE_DATABASE:
+        write_simulated_p_waves(folder, data.simulated)
     else:
         fetch_database(name, folder)
 
