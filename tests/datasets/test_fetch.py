@@ -116,6 +116,15 @@ def test_downloads_retry_and_resume(server, tmp_path, faults, starts):
     assert server.starts == starts
 
 
+def test_the_size_of_the_named_records_is_stated_before_any_answer(
+    source, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setenv("ECGDVC_DATA", "http://127.0.0.1:1")
+    with pytest.raises(NoDataError):
+        fetched(tmp_path, ["2"])
+    assert "mitdb: about 47 MB" in capsys.readouterr().out  # one of two records, of 94 MB
+
+
 def test_a_later_run_resumes_where_a_failed_one_stopped(server, tmp_path):
     server.faults = ["cut"] + ["busy"] * 5
     with pytest.raises(NoDataError, match="503"):

@@ -105,6 +105,21 @@ def test_strips_come_from_an_archive_or_one_by_one(
     assert found == expected
 
 
+@pytest.mark.parametrize("inner", ["training2017", "training/A00"])
+@pytest.mark.parametrize("outer", ["cinc2017", "challenge-2017/1.0.0"])
+def test_unzipped_strips_are_found_in_their_own_folders(
+    source, served_or_not, tmp_path, outer, inner
+):
+    fetch_database("cinc2017", tmp_path / "flat")
+    shutil.rmtree(tmp_path / "checkout", ignore_errors=True)  # forget the downloads
+    strips = shutil.move(source / "cinc2017", tmp_path / "strips")
+    shutil.copytree(strips, source / outer / inner)
+    labels = source / outer / inner / "REFERENCE-v3.csv"
+    labels.rename(source / outer / inner.partition("/")[0] / labels.name)
+    fetch_database("cinc2017", tmp_path / "out")
+    assert list_checksums(tmp_path / "out") == list_checksums(tmp_path / "flat")
+
+
 def test_annotations_give_the_same_bytes_however_a_copy_encodes_them(
     source, served_or_not, stand_ins, tmp_path
 ):

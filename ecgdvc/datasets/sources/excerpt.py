@@ -106,7 +106,8 @@ def _verified_rows(table: Table, records: list[str], digest: str, find: Find) ->
     text = _csv_text(table, (row.values() for row in rows))
     if hashlib.sha256(text.encode()).hexdigest() != digest:
         raise EcgdvcError(
-            f"the labels in {paths[0].parent} fail their checksum; replace them with another copy"
+            f"the labels in {paths[0].parent} fail their checksum; "
+            "replace them with another copy, or delete them if they were downloaded"
         )
     return rows
 
