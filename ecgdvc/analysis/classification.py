@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ecgdvc.analysis.beats.given import annotated_positions, match_labels, within_signal
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
-from ecgdvc.analysis.beats.model_choice import model_folder
+from ecgdvc.analysis.beats.model_choice import model_folder, model_warnings
 from ecgdvc.analysis.beats.plausibility import rate_warnings
 from ecgdvc.analysis.diary.given import Events, Start, with_diary
 from ecgdvc.analysis.measures.nn import nn_intervals
@@ -199,6 +199,7 @@ def classify(
         waves=waves,
     )
     warnings = [*opened.warnings, *outside, *rate_warnings(opened, found), *found.warnings]
+    warnings += model_warnings(model)
     if labels:
         from ecgdvc.analysis.beats.adaptation import adapt
 

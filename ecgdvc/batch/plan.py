@@ -12,7 +12,7 @@ from pathlib import Path
 from stat import S_ISDIR
 
 from ecgdvc.analysis.beats.given import annotation_path
-from ecgdvc.analysis.beats.model_choice import model_fingerprint, model_folder
+from ecgdvc.analysis.beats.model_choice import model_fingerprint, model_folder, model_warnings
 from ecgdvc.batch.job import Job, Options
 from ecgdvc.batch.receipt import read_receipt
 from ecgdvc.batch.table import is_batch_table
@@ -35,8 +35,11 @@ def plan(inputs: Sequence[Path], out: Path, options: Options, force: bool = Fals
         with naming(options.labels):
             read_corrections(options.labels)
         options = replace(options, labels=options.labels.resolve())
-    if folder := model_folder(options.model):
-        options = replace(options, model=str(folder.absolute()))
+    for warning in model_warnings(options.model):
+        warn(warning)
+    # No job gets a bare name, which would depend on its worker's folder and warn once more.
+    folder = model_folder(options.model)
+    options = replace(options, model=str(folder.absolute()) if folder else None)
     out = out.resolve()
     existing = next(folder for folder in (out, *out.parents) if folder.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):

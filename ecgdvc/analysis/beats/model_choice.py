@@ -26,6 +26,14 @@ def model_folder(model: str | Path | None) -> Path | None:
     )
 
 
+def model_warnings(model: str | Path | None) -> list[str]:
+    """Tells a user who has trained `context` that its bare name does not mean theirs."""
+    trained = Path("models", shipped.NAME)
+    if model != shipped.NAME or not (trained / "model.json").is_file():
+        return []
+    return [f"the model {model} is the shipped one; for the one that you trained, give {trained}"]
+
+
 def load_other_model(model: str | Path | None) -> "StoredModel | None":
     """The trained model that `model` names, or None for the shipped classifier."""
     folder = model_folder(model)
