@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ecgdvc import aliases
 
+__version__ = "0.3.0"
 __all__ = ["Classification", "EcgdvcError", "Recording", "Stream", "classify", "read", "score"]
 
 aliases.install()

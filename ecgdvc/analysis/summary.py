@@ -5,7 +5,9 @@ from typing import Any, Final
 
 import numpy as np
 
+from ecgdvc import __version__
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.model_choice import shipped_digest
 from ecgdvc.analysis.beats.shapes import common_shapes
 from ecgdvc.analysis.diary.entries import diary
 from ecgdvc.analysis.measures import ectopy, grades, periods, rates
@@ -73,6 +75,7 @@ def summarise(
         "intervals": intervals,
         "diary": diary(timed, recording.events if recording else (), clock),
         "not_measured": absent,
+        "software": {"version": __version__, "weights_sha256": shipped_digest()},
     }
 
 

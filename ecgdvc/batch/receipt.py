@@ -4,15 +4,15 @@ import json
 import zlib
 from collections.abc import Iterable
 from functools import cache, lru_cache, partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ecgdvc import __version__
 from ecgdvc.batch.job import Job
 
 FORMAT_VERSION = 1
 _LARGE_BYTES, _READ_BYTES = 1 << 24, 1 << 16
-_version = cache(version)  # it searches the installed packages
+_PACKAGE = Path(__file__).parents[1]
 
 
 def receipt_path(out: Path, name: str) -> Path:
@@ -37,7 +37,15 @@ def request(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
         "model": job.model_fingerprint,
     }
     options |= {name: options[name] and checksum(options[name]) for name in ("labels", "events")}
-    return {"ecgdvc": _version("ecgdvc"), "inputs": list(map(_input_checksum, inputs)), **options}
+    software = {"ecgdvc": __version__, "code": _code_checksum()}
+    return {**software, "inputs": list(map(_input_checksum, inputs)), **options}
+
+
+@cache
+def _code_checksum() -> str:
+    """Of the source and the report's templates, which may change under one version number."""
+    kinds = (".py", ".html", ".css")
+    return checksum_of(p.read_bytes() for p in sorted(_PACKAGE.rglob("[!.]*")) if p.suffix in kinds)
 
 
 def _input_checksum(path: Path) -> str:

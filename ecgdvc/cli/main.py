@@ -5,9 +5,9 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import NoReturn
 
+from ecgdvc import __version__
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import say_error
 
@@ -39,7 +39,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         epilog=EXAMPLES,
         formatter_class=layout,
     )
-    parser.add_argument("--version", action="version", version=f"ecgdvc {version('ecgdvc')}")
+    parser.add_argument("--version", action="version", version=f"ecgdvc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(

@@ -1,6 +1,7 @@
 """What `--model` means: the shipped classifier, or a folder that the pipeline trained."""
 
 import hashlib
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,11 +50,17 @@ def load_other_model(model: str | Path | None) -> "StoredModel | None":
         ) from error
 
 
+@cache
+def shipped_digest() -> str:
+    """SHA-256 of the shipped networks and their settings, joined in name order."""
+    files = sorted([*FOLDER.glob("*.onnx"), *FOLDER.glob("*.json")])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
 def model_fingerprint(model: str | Path | None) -> str:
-    """Changes whenever any weights that `model` would use change."""
-    folder = model_folder(model)
-    files = sorted(FOLDER.glob("*.onnx")) + (sorted(folder.rglob("*")) if folder else [])
-    digest = hashlib.sha256()
-    for path in filter(Path.is_file, files):
-        digest.update(path.read_bytes())
+    """Changes whenever any weights or settings that `model` would use change."""
+    digest = hashlib.sha256(shipped_digest().encode())
+    if folder := model_folder(model):
+        for path in filter(Path.is_file, sorted(folder.rglob("*"))):
+            digest.update(path.read_bytes())
     return digest.hexdigest()
