@@ -46,7 +46,7 @@ def test_parquet_holds_what_csv_does(command, record, out):
         command("classify", record, "--out", out, "--waves", "--format", table_format)
     csv, parquet = pd.read_csv(out / "rec.beats.csv"), pd.read_parquet(out / "rec.beats.parquet")
     assert list(csv) == [*COLUMNS, *WAVES, "rhythm", "p_onset", "p_offset", "t_offset"]
-    assert csv.t_offset.notna().any()
+    assert csv.t_peak.notna().any() and csv.t_offset.notna().any()
     pd.testing.assert_frame_equal(csv, parquet, check_dtype=False, rtol=0, atol=6e-4)
 
 

@@ -98,7 +98,7 @@ def test_damage_gives_a_recording_or_our_error_in_little_memory(victim, capfd):
     assert read(victim, fs=360).n_samples >= 60
     tracemalloc.start()
     try:
-        for _ in range(int(os.environ.get("ECGDVC_FUZZ_CASES", 20))):
+        for _ in range(int(os.environ.get("ECGDVC_FUZZ_CASES", 60))):
             victim.write_bytes(damaged(original, rng))
             try:
                 recording = read(recordings_in(victim)[-1], fs=rng.choice([None, 360]))
@@ -112,4 +112,6 @@ def test_damage_gives_a_recording_or_our_error_in_little_memory(victim, capfd):
         assert tracemalloc.get_traced_memory()[1] < 50e6
     finally:
         tracemalloc.stop()
+    is_checksummed = original.startswith(b"PK")  # a zip file may refuse every change
+    assert "read" in outcomes or is_checksummed
     assert "refused" in outcomes and capfd.readouterr() == ("", "")

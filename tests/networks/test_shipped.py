@@ -45,7 +45,7 @@ def test_the_classifier_in_onnx_agrees_with_torch(tmp_path):
     run = exported(network, tmp_path / "network.onnx")
     for inputs in (beat_inputs(1, 1), beat_inputs(90, 2), beat_inputs(7, 12)):
         inputs["rows"] = torch.randint(inputs["shapes"].shape[1], inputs["rhythm"].shape[1:2])
-    np.testing.assert_allclose(run(inputs), network(**inputs)[0], atol=1e-4)
+        np.testing.assert_allclose(run(inputs), network(**inputs)[0], atol=1e-4)
 
 
 @torch.no_grad()

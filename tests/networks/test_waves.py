@@ -9,7 +9,9 @@ from ecgdvc.networks.delineator import waves
 from ecgdvc.networks.delineator.training.network import MarkedLead
 from ecgdvc.networks.delineator.training.wave_windows import warped_windows
 from ecgdvc.networks.delineator.waves import mark_waves
-from ecgdvc.networks.delineator.windows import MARKS
+from ecgdvc.networks.delineator.windows import MARKS, PEAK_MARKS
+from ecgdvc.pretrained.runtime import session
+from ecgdvc.signal.delineation import delineate
 
 ROOT = Path(__file__).parents[2]
 FS_HZ = 250
@@ -110,3 +112,16 @@ def test_classify_gives_the_marks_of_a_pass_of_their_own():
     assert np.isfinite(result.waves["t_offset"]).mean() > 0.99
     for name, marks in mark_waves(lead, FS_HZ, beats).items():
         np.testing.assert_array_equal(result.waves[name], marks)
+
+
+def test_progress_rises_through_the_marking_to_the_end():
+    told = []
+    ecgdvc.classify(np.tile(drawn()[0], (60, 1)), FS_HZ, waves=True, progress=told.append)
+    assert told == sorted(set(told)) and len(told) > 2 and told[-1] == pytest.approx(1)
+
+
+def test_delineate_gives_every_mark_and_still_takes_a_peak_network():
+    lead, beats = drawn()
+    marks = delineate(np.hstack([0 * lead, lead]), FS_HZ, beats)
+    assert tuple(marks) == MARKS and np.isfinite(marks["t_offset"]).all()
+    assert tuple(delineate(lead, FS_HZ, beats, session("delineator.onnx"))) == PEAK_MARKS

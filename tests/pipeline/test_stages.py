@@ -104,6 +104,7 @@ def test_shuffling_the_test_labels_changes_no_prediction(project, monkeypatch, n
     half = len(outcomes) // 2
     assert (outcomes[0].true != outcomes[half].true).any()
     for honest, shuffled in zip(outcomes[:half], outcomes[half:], strict=True):
+        assert (honest.true != shuffled.true).any() or len(set(honest.true)) == 1
         np.testing.assert_array_equal(honest.probabilities, shuffled.probabilities)
         np.testing.assert_array_equal(honest.detected.sum(axis=0), shuffled.detected.sum(axis=0))
 

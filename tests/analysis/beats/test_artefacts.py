@@ -49,7 +49,8 @@ def test_an_electrode_pop_is_neither_a_v_beat_nor_a_beat(jolted):
     signal, samples, classes = jolted
     result = ecgdvc.classify(signal, 300)
     np.testing.assert_allclose(result.samples, samples, atol=12)
-    assert "V" not in result.labels[classes == 0]
+    judged = classes != 3  # as in EC57, a fusion beat may be called V
+    np.testing.assert_array_equal(result.labels[judged] == "V", classes[judged] == 2)
 
 
 def test_the_stream_passes_over_it_too(jolted):
@@ -70,3 +71,15 @@ def test_a_beat_buried_in_noise_is_not_counted_as_ectopic(real_data, size):
         smooth = np.convolve(burst, np.hanning(17) / 2.5, "valid")
         signal[start : start + 108] += smooth * np.hanning(108)
     assert set(ecgdvc.classify(signal, 360, beats=samples).labels) == {"N"}
+
+
+def test_a_simulated_beat_buried_in_noise_stays_normal():
+    recording, annotations = simulate(4, 60, 300)
+    samples, classes = annotations.beats("chazal")
+    signal, rng = recording.signal[:, 0].copy(), np.random.default_rng(0)
+    buried = np.flatnonzero(classes == 0)[5:-5:8]
+    height = np.ptp(signal)
+    for start in samples[buried] - 45:
+        burst = np.convolve(rng.normal(0, height, 104), np.hanning(15) / 2, "valid")
+        signal[start : start + 90] += burst * np.hanning(90)
+    assert set(ecgdvc.classify(signal, 300, beats=samples).labels[buried]) == {"N"}
