@@ -52,19 +52,20 @@ stages:
     desc: Tabulate every database's labelled spans of rhythm, and condition the signals.
     wdir: ../..
     cmd: python -m stages.shipped.rhythm_spans
-    deps: [stages/shipped/rhythm_spans.py, data/vfdb, data/cinc2017, data/ltafdb, data/signals,
+    deps: [stages/shipped/rhythm_spans.py, stages/shipped/recordings.py, data/signals,
+           data/vfdb, data/cinc2017, data/ltafdb, data/ptbxl, data/nsrdb, data/cudb, data/cinc2015,
            ecgdvc/datasets, ecgdvc/io/wfdb, ecgdvc/io/channels, ecgdvc/signal, ecgdvc/core]
     params: [rhythm.data, data.strips]
     outs:
       - data/rhythm: {cache: false}
 
   rhythm:
-    desc: Train the rhythm network, on what the shipped detector makes of each stretch.
+    desc: Train the rhythm network, on what the detector makes of each stretch.
     wdir: ../..
     cmd: python -m stages.shipped.rhythm
     deps: [stages/shipped/rhythm.py, data/rhythm, data/signals, data/beats,
            ecgdvc/networks/rhythm, ecgdvc/networks/validation.py,
-           ecgdvc/networks/detector, ecgdvc/pretrained/detector.onnx,
+           ecgdvc/networks/detector, models/shipped/detector.onnx,
            ecgdvc/datasets/rhythms, ecgdvc/datasets/excerpts, ecgdvc/datasets/tables,
            ecgdvc/training, ecgdvc/signal, ecgdvc/core]
     params: [rhythm.train, training]
@@ -76,11 +77,12 @@ stages:
     desc: Score it from samples to spans, on test strips, test patients and noise.
     wdir: ../..
     cmd: python -m stages.shipped.rhythm_scores
-    deps: [stages/shipped/rhythm_scores.py, stages/metric_files.py, models/shipped/rhythm.onnx,
+    deps: [stages/shipped/rhythm_scores.py, stages/shipped/recordings.py, stages/metric_files.py,
            data/curves/rhythm, data/rhythm, data/cinc2017, data/signals,
            ecgdvc/analysis/beats, ecgdvc/analysis/rhythm, ecgdvc/analysis/turns.py,
            ecgdvc/models/context, ecgdvc/networks,
-           ecgdvc/pretrained/context.onnx, ecgdvc/pretrained/detector.onnx, ecgdvc/scoring,
+           models/shipped/context.onnx, models/shipped/detector.onnx, models/shipped/rhythm.onnx,
+           ecgdvc/scoring,
            ecgdvc/datasets, ecgdvc/io/wfdb, ecgdvc/io/channels, ecgdvc/signal, ecgdvc/core]
     params: [data.source, evaluate.dataset]
     metrics:
