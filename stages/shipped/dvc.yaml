@@ -25,7 +25,7 @@ stages:
       - models/shipped/detector.onnx: {cache: false}
 
   fetch:
-    foreach: [ludb, vfdb, cinc2017, ltafdb]
+    foreach: [ludb, vfdb, cinc2017, ltafdb, ptbxl, nsrdb, cudb, cinc2015, pwave]
     do:
       desc: Copy or download a database that only the shipped networks need, and verify or simulate it.
       wdir: ../..
