@@ -17,6 +17,7 @@ EXAMPLES = """examples:
   ecgdvc simulate --out paced --paced --fs 250
   ecgdvc simulate --out demo --rhythm af           a minute of AF in the middle of sinus rhythm
   ecgdvc simulate --out demo --rhythm af:600       AF throughout
+  ecgdvc simulate --out demo --rhythm wenckebach --rhythm complete:30
   ecgdvc simulate --out demo --rhythm sinus:60 --rhythm vt:15 --rhythm vf:30"""
 _USUAL_EPISODE_S = 60.0
 _MOST_SAMPLES = 10**8  # a record is made in memory

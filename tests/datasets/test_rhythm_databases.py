@@ -14,7 +14,6 @@ from ecgdvc.core.checksums import list_checksums
 from ecgdvc.datasets.sources import cinc2017, fetch, manifest
 from ecgdvc.datasets.sources.contents import annotations_digest, has_expected_contents
 from ecgdvc.datasets.sources.fetch import NoDataError, fetch_database
-from ecgdvc.datasets.sources.programme import RHYTHM_NOTES
 from ecgdvc.datasets.sources.rhythm_cohort import write_rhythm_database
 from ecgdvc.datasets.sources.splits import Cohort
 from ecgdvc.errors import EcgdvcError
@@ -189,14 +188,15 @@ def test_vfdb_files_may_differ_in_bytes_but_not_in_samples(real_data, tmp_path, 
     assert not has_expected_contents("vfdb", name.replace("418", "419"), tmp_path / name)
 
 
-def test_each_simulated_vfdb_record_has_every_rhythm_and_no_beat_marks(stand_ins):
+def test_each_simulated_vfdb_record_has_its_rhythms_and_no_beat_marks(stand_ins):
     names = records(stand_ins / "vfdb")
     assert len(names) == 6
     for name in names:
         recording = read(stand_ins / f"vfdb/{name}.hea")
         marks = read_annotations(stand_ins / f"vfdb/{name}.atr")
         assert (recording.fs_hz, len(recording.leads), set(marks.symbols)) == (250, 2, {"+"})
-        assert set(marks.notes) == {*RHYTHM_NOTES.values(), "(NOISE"}
+        notes = " ".join(sorted(set(marks.notes)))
+        assert notes == "(AFIB (AFL (ASYS (IVR (N (NOISE (SVTA (VF (VT"
 
 
 def test_simulated_strips_are_readable_and_the_test_ones_have_every_label(stand_ins):

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 import wfdb
-from scipy.signal import welch
+from scipy.signal import find_peaks, welch
 
 from ecgdvc.cli.main import main
+from ecgdvc.datasets.sources import simulate as simulator
 from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.errors import EcgdvcError
 
@@ -127,6 +128,8 @@ def test_an_empty_programme_is_refused():
     ("rhythms", "expected"),
     [
         ("af", {0: "(N", 30: "(AFIB", 60: "(N"}),
+        ("sinus:5 wenckebach:9 complete:9", {0: "(N", 5: "(BII", 14: "(B3", 23: "(N"}),
+        ("second_degree:1 junctional:1 av_block:88", {0: "(BII", 1: "(NOD", 2: "(BII"}),
         ("flutter:90", {0: "(AFL"}),
         ("VT:10 asystole:20", {0: "(N", 30: "(VT", 40: "(ASYS", 60: "(N"}),
         ("sinus:5 svt:10 idioventricular:10", {0: "(N", 5: "(SVTA", 15: "(IVR", 25: "(N"}),
@@ -154,3 +157,60 @@ def test_a_bad_rhythm_gets_one_line(tmp_path, capsys, rhythm, message):
     assert main(["simulate", "--out", str(tmp_path), "--rhythm", rhythm]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line and not any(tmp_path.iterdir())
+
+
+def drawn_apart(monkeypatch, rhythm, seed):
+    """The times of a minute's beats, and of the P waves in lead II with no beat or noise drawn."""
+    add_beat = simulator._add_beat
+    monkeypatch.setattr(simulator, "_background", lambda rng, count, fs_hz: np.zeros((count, 2)))
+    monkeypatch.setattr(
+        simulator,
+        "_add_beat",
+        lambda lead, beat, *rest: beat.symbol == "p" and add_beat(lead, beat, *rest),
+    )
+    lead, samples, _ = throughout(rhythm, seed)
+    return samples / FS_HZ, find_peaks(lead, height=0.04, distance=25)[0] / FS_HZ
+
+
+def pr_intervals_s(beats_s, p_waves_s):
+    beats_s = beats_s[beats_s > p_waves_s[0]]
+    return beats_s - p_waves_s[p_waves_s.searchsorted(beats_s) - 1]
+
+
+@each_patient
+@pytest.mark.parametrize("rhythm", ["av_block", "second_degree", "wenckebach", "complete"])
+def test_in_block_p_waves_keep_time_and_outnumber_the_beats(monkeypatch, rhythm, seed):
+    beats_s, p_waves_s = drawn_apart(monkeypatch, rhythm, seed)
+    pp_s, rr_s, pr_s = np.diff(p_waves_s), np.diff(beats_s), pr_intervals_s(beats_s, p_waves_s)
+    assert 55 < 60 / pp_s.mean() < 90 and pp_s.std() < 0.02 * pp_s.mean()
+    assert len(p_waves_s) > len(beats_s) + 8
+    if rhythm == "complete":
+        assert 29 < 60 / rr_s.mean() < 50 and rr_s.std() < 0.01 * rr_s.mean()
+        assert np.ptp(pr_s) > 0.5 * pp_s.mean()
+    elif rhythm == "wenckebach":
+        drops = np.diff(p_waves_s.searchsorted(beats_s)) == 2
+        assert (np.diff(pr_s)[drops] < -0.05).all() and (np.diff(pr_s)[~drops] > 0).all()
+        assert rr_s.max() < 2 * pp_s.mean()
+    else:
+        assert np.ptp(pr_s) < 0.01 and 0.12 < pr_s.mean() < 0.2
+        assert rhythm != "av_block" or rr_s.mean() == pytest.approx(2 * pp_s.mean(), rel=0.01)
+
+
+@each_patient
+def test_junctional_rhythm_is_the_usual_qrs_slow_and_with_no_p_before_it(seed):
+    lead, samples, symbols = throughout("junctional", seed)
+    sinus_lead, sinus_samples, sinus_symbols = throughout("sinus", seed)
+    usual = (sinus_lead, sinus_samples[sinus_symbols == "N"])
+    assert set(symbols) == {"j"} and 39 <= len(samples) <= 60
+    qrs = [mean_beat(*each, -0.04, 0.04) for each in ((lead, samples), usual)]
+    assert np.corrcoef(qrs)[0, 1] > 0.99
+    before = [np.ptp(mean_beat(*each, -0.25, -0.07)) for each in ((lead, samples), usual)]
+    assert before[0] < before[1] / 3
+
+
+@each_patient
+def test_an_escape_rhythm_begins_late(seed):
+    marks = simulate(seed, 30, FS_HZ, rhythms=[("sinus", 15), ("junctional", 15)])[1]
+    samples, symbols = marks.samples[marks.symbols != "+"], marks.symbols[marks.symbols != "+"]
+    first = list(symbols).index("j")
+    assert samples[first] - samples[first - 1] > FS_HZ

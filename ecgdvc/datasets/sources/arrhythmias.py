@@ -1,6 +1,6 @@
 """One episode of each simulated arrhythmia. Times count from the episode's start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ class Activity(NamedTuple):
 
     beats: list[Beat]
     undulation: Callable[[Values], Values] | None = None  # from seconds to mV in each lead
+    p_waves_due_s: Sequence[float] = ()  # sinus P waves, each by when its QRS would usually peak
 
 
 def _atrial_fibrillation(rng: np.random.Generator, patient: Patient, duration_s: float) -> Activity:

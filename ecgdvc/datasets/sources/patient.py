@@ -44,6 +44,17 @@ class Patient:
     waves: dict[str, Waves]  # by beat symbol
     conducted: Waves  # the narrow QRS and its T wave
 
+    @property
+    def sinus_p(self) -> Waves:
+        """The P wave alone, at its usual distance before a QRS."""
+        return self.waves["N"][: len(_SINUS_P)]
+
+    def retrograde_p(self, lag_s: float) -> Waves:
+        """The inverted P wave of atria that are reached from below, `lag_s` after the QRS."""
+        waves = self.waves["A"][: len(_ECTOPIC_P)].copy()
+        waves[:, 0] = lag_s
+        return waves
+
     def narrow_beat(self, rr_s: float) -> Waves:
         """A conducted beat with no P wave, whose QT follows Bazett's formula."""
         waves = self.conducted.copy()

@@ -17,6 +17,11 @@ RHYTHM_NOTES = {
     "idioventricular": "(IVR",
     "vf": "(VF",
     "asystole": "(ASYS",
+    "junctional": "(NOD",
+    "av_block": "(BII",
+    "wenckebach": "(BII",
+    "second_degree": "(BII",
+    "complete": "(B3",
 }
 SHORTEST_EPISODE_S = 1.0
 _PACED_NOTE = "(P"

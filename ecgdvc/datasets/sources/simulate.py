@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources.arrhythmias import ARRHYTHMIAS, Activity
+from ecgdvc.datasets.sources.bradycardias import BRADYCARDIAS
 from ecgdvc.datasets.sources.patient import Beat, Patient, draw_patient
 from ecgdvc.datasets.sources.programme import Episode, Programme, rhythm_marks, schedule
 from ecgdvc.datasets.sources.sinus import sinus_beats
@@ -46,15 +47,18 @@ def simulate(
     patient = draw_patient(body)
     signal = _background(noise, round(duration_s * fs_hz), fs_hz)
     beats = [] if episodes else sinus_beats(rhythm, patient, duration_s, paced, runs=True)
+    p_waves: list[Beat] = []
     for episode in episodes:
-        activity = _activity(rhythm, patient, episode, paced)
+        last_beat_s = beats[-1].time_s - episode.start_s if beats else -np.inf
+        activity = _activity(rhythm, patient, episode, paced, last_beat_s)
+        p_waves += [Beat(episode.start_s + s, "p", patient.sinus_p) for s in activity.p_waves_due_s]
         _add_undulation(signal, activity, episode, fs_hz)
         for beat in activity.beats:
             time_s = episode.start_s + beat.time_s
             # A new rhythm's first beat may find the ventricles still refractory.
             if not beats or time_s - beats[-1].time_s >= _REFRACTORY_S:
                 beats.append(beat._replace(time_s=time_s))
-    for beat in beats:
+    for beat in beats + p_waves:
         _add_beat(signal, beat, fs_hz, noise)
     recording = Recording(signal, float(fs_hz), LEADS, "mV", f"simulated{seed}", "simulated")
     return recording, _annotations(beats, episodes, paced, fs_hz)
@@ -70,10 +74,12 @@ def simulate_noise(seed: int, duration_s: float, fs_hz: float = 360) -> Recordin
 
 
 def _activity(
-    rng: np.random.Generator, patient: Patient, episode: Episode, paced: bool
+    rng: np.random.Generator, patient: Patient, episode: Episode, paced: bool, last_beat_s: float
 ) -> Activity:
     if episode.rhythm == "sinus":  # with no runs, which would be an unmarked SVT or VT
         return Activity(sinus_beats(rng, patient, episode.duration_s, paced, runs=False))
+    if episode.rhythm in BRADYCARDIAS:
+        return BRADYCARDIAS[episode.rhythm](rng, patient, episode.duration_s, last_beat_s)
     return ARRHYTHMIAS[episode.rhythm](rng, patient, episode.duration_s)
 
 
