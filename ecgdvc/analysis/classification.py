@@ -87,6 +87,11 @@ class Classification:
         return self.summary["rhythms"]
 
     @property
+    def p_waves(self) -> NDArray[np.int64] | None:
+        """The sample number of every P wave, conducted or not. None if they were not sought."""
+        return self.beats.p_waves
+
+    @property
     def hrv(self) -> dict[str, Any] | None:
         """`sdnn_ms`, `rmssd_ms` and the rest. If None, `summary["not_measured"]` says why."""
         return self.summary["hrv"]

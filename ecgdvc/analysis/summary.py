@@ -11,6 +11,7 @@ from ecgdvc.analysis.beats.model_choice import shipped_digest
 from ecgdvc.analysis.beats.shapes import common_shapes
 from ecgdvc.analysis.diary.entries import diary
 from ecgdvc.analysis.measures import ectopy, grades, periods, rates
+from ecgdvc.analysis.measures.av_block import av_block_summary
 from ecgdvc.analysis.measures.clock import HOUR_S as HOUR_S
 from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.measures.fibrillation import af_summary
@@ -68,6 +69,7 @@ def summarise(
         "day_and_night": periods.day_and_night(timed, clock) if clock.is_set else None,
         "heart_rate_by_rhythm": rates.rate_by_rhythm(timed, spans),
         "af": af_summary(spans, duration_s, summary["unreadable_s"]),
+        "av_block": av_block_summary(timed, spans, duration_s - summary["unreadable_s"]),
         "runs": ectopy.runs(timed, spans),
         "pauses": pauses(timed, spans),
         "ectopy": ectopics,
@@ -90,7 +92,8 @@ def _beats_and_rhythms(timed: TimedBeats, clock: Clock) -> dict[str, Any]:
     counts, episodes = timed.counts(slice(None)), timed.episodes
     kinds = Counter(episode["kind"] for episode in episodes)
     rhythms = [
-        (r, start / fs_hz, stop / fs_hz) for r, start, stop, *_ in beats.rhythm_spans.tolist()
+        (rhythm, start / fs_hz, stop / fs_hz, kind)
+        for rhythm, start, stop, _, kind in beats.rhythm_spans.tolist()
     ]
     stretches = grades.grade_stretches(times_s, classes, duration_s, rhythms)
     return {

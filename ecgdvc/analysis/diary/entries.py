@@ -8,7 +8,7 @@ import numpy as np
 from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.measures.pauses import pause_spans_s
 from ecgdvc.analysis.measures.timed import TimedBeats
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import COMPLETE, KINDS, RHYTHMS
 from ecgdvc.core.recording import Event
 
 NEARBY_S: Final = 60  # people note a symptom a little after it, and to the minute
@@ -26,17 +26,18 @@ def diary(timed: TimedBeats, events: Iterable[Event], clock: Clock) -> list[dict
 
     def findings(at_s: float) -> dict[str, Any]:
         if not 0 <= at_s <= timed.duration_s:
-            return dict.fromkeys(("rhythm", "rate_bpm", "nearby"))
+            return dict.fromkeys(("rhythm", "rate_bpm", "nearby", "kind"))
         from_s, to_s = at_s - NEARBY_S, at_s + NEARBY_S
         near = np.arange(ends_s.searchsorted(from_s, "right"), starts_s.searchsorted(to_s))
         distances_s = np.maximum(starts_s[near] - at_s, at_s - ends_s[near]).clip(0)
-        gravest = near[np.lexsort((distances_s, spans["rhythm"][near]))[0]]
+        order = np.lexsort((distances_s, spans["kind"][near] != COMPLETE, spans["rhythm"][near]))
+        own, gravest = starts_s.searchsorted(at_s, "right") - 1, near[order[0]]
         pauses = pauses_s[(pauses_s[:, 1] > from_s) & (pauses_s[:, 0] < to_s)].tolist()
         pause = max(pauses, key=lambda each: each[1] - each[0], default=None)
         rows = timed.rows(from_s, to_s)
         rate = timed.rate(rows)
         return {
-            "rhythm": RHYTHMS[spans["rhythm"][starts_s.searchsorted(at_s, "right") - 1]],
+            "rhythm": RHYTHMS[spans["rhythm"][own]],
             "rate_bpm": timed.rate(timed.rows(at_s - _RATE_OVER_S, at_s + _RATE_OVER_S))[
                 "mean_bpm"
             ],
@@ -48,7 +49,9 @@ def diary(timed: TimedBeats, events: Iterable[Event], clock: Clock) -> list[dict
                 "counts": timed.counts(rows),
                 "lowest_bpm": rate["lowest_bpm"],
                 "highest_bpm": rate["highest_bpm"],
+                "gravest_kind": KINDS[spans["kind"][gravest]],
             },
+            "kind": KINDS[spans["kind"][own]],
         }
 
     return [

@@ -21,6 +21,7 @@ def af_summary(spans: list[Span], duration_s: float, unreadable_s: float) -> dic
     return {
         "burden_percent": round(100 * total_s / readable_s, 3) if readable_s > 0 else None,
         "total_s": round(total_s, 3),
+        "flutter_s": round(sum(_length_s(s) for s in spans if s["kind"] == "flutter"), 3),
         "count": len(episodes),
         "longest": max(episodes, key=_length_s, default=None),
         "episodes": episodes,

@@ -25,7 +25,11 @@ FEWEST_BEATS: Final = 3
 _STRETCH_S, _MOST_BEATS = 30, 64
 _CLEAR_OF_T_S = 0.55
 _STEADY, _STEADY_IN_AF = 0.15, 0.25  # how far an interval may lie from its stretch's median
-_NO_BEATS = f"it needs {FEWEST_BEATS} like N beats at a steady rate, in clean signal"
+# Heart block is in neither: its P waves land on the T wave, and PR varies or means nothing.
+_WITH_PR, _WITHOUT_PR = (names.SINUS, names.OTHER), (names.AF, names.JUNCTIONAL)
+_NO_BEATS = (
+    f"it needs {FEWEST_BEATS} like N beats at a steady rate, in clean signal and out of heart block"
+)
 _REASONS = {
     "pr_ms": "most averaged beats show no P wave, or are not in sinus rhythm",
     "qrs_ms": "the ends of the QRS were not found",
@@ -47,7 +51,7 @@ def measure_intervals(
         limit = np.where(rhythms[own] == names.AF, _STEADY_IN_AF, _STEADY)
         own = own[np.abs(rr_s[own] / np.median(rr_s[own]) - 1) <= limit][:_MOST_BEATS]
         if len(own) >= FEWEST_BEATS:
-            has_pr = (rhythms[own] != names.AF).mean() > 0.5
+            has_pr = among(rhythms[own], _WITH_PR).mean() > 0.5
             trend.append(_measured(recording, beats.samples[own], rr_s[own], has_pr, network))
     found = list(filter(None, trend))
     if not found:
@@ -70,7 +74,7 @@ def _candidates(beats: LabelledBeats) -> NDArray[np.bool_]:
     follows = np.zeros(len(is_normal), bool)
     follows[1:] = is_normal[:-1] & readable_intervals(beats.samples, beats.interruptions)
     follows[:-1] &= is_normal[1:] | (np.diff(beats.samples) > _CLEAR_OF_T_S * beats.fs_hz)
-    conducted = among(beats.beat_rhythms, (names.SINUS, names.AF, names.OTHER))
+    conducted = among(beats.beat_rhythms, _WITH_PR + _WITHOUT_PR)
     return is_normal & follows & conducted & (beats.quality >= LEAST_QUALITY)
 
 

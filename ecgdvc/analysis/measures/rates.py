@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgdvc.analysis.measures.heart_rate import running_rate
 from ecgdvc.analysis.measures.timed import TimedBeats
@@ -10,7 +11,7 @@ from ecgdvc.analysis.rhythm import names
 
 SLOW_BPM: Final = 50
 _CHUNK = 1 << 16  # intervals
-_RUNS = (names.VT, names.SVT, names.IDIOVENTRICULAR)
+_RUNS = (names.VT, names.SVT, names.IDIOVENTRICULAR, names.AV_BLOCK, names.JUNCTIONAL)
 
 
 def time_slow_and_fast(timed: TimedBeats) -> dict[str, float | None]:
@@ -32,14 +33,22 @@ def rate_by_rhythm(timed: TimedBeats, spans: list[dict[str, Any]]) -> dict[str, 
     """For each rhythm that holds an interval. `spans` are the summary's `rhythms`."""
     rhythms, rates = timed.beats.beat_rhythms, {}
     for rhythm in np.unique(timed.beats.rhythm_spans["rhythm"]).tolist():
-        name, rate = names.RHYTHMS[rhythm], timed.rate_of(rhythms == rhythm)
-        if rate["mean_bpm"] is None:
-            continue
-        # A run of three beats is too short for the running rate, and may be the fastest.
-        for span in spans if rhythm in _RUNS else ():
-            for end, sign in (("lowest", -1), ("highest", 1)):
-                is_own = span["rhythm"] == name and span["rate_bpm"]
-                if is_own and sign * (span["rate_bpm"] - rate[f"{end}_bpm"]) > 0:
-                    rate |= {f"{end}_bpm": span["rate_bpm"], f"{end}_at_s": span["start_s"]}
-        rates[name] = rate
+        name = names.RHYTHMS[rhythm]
+        runs = [span for span in spans if span["rhythm"] == name] if rhythm in _RUNS else []
+        rate = rate_with_runs(timed, rhythms == rhythm, runs)
+        if rate["mean_bpm"] is not None:
+            rates[name] = rate
     return rates
+
+
+def rate_with_runs(
+    timed: TimedBeats, chosen: NDArray[np.bool_], runs: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """The rate of the `chosen` beats, with a range that takes in the rate of each of `runs`."""
+    rate: dict[str, Any] = timed.rate_of(chosen)
+    # A run of three beats is too short for the running rate, and may be the fastest or slowest.
+    for run in runs if rate["mean_bpm"] else ():
+        for end, sign in (("lowest", -1), ("highest", 1)):
+            if run["rate_bpm"] and sign * (run["rate_bpm"] - rate[f"{end}_bpm"]) > 0:
+                rate |= {f"{end}_bpm": run["rate_bpm"], f"{end}_at_s": run["start_s"]}
+    return rate

@@ -20,6 +20,7 @@ NOTES = {
     names.SINUS: "(N",
     names.UNREADABLE: "(NOISE",
 }
+_NOTES_OF_KINDS = {names.FLUTTER: "(AFL", names.COMPLETE: "(B3"}
 # The symbol and subtype that open and close a span. A `~` of -1 says that no lead can be read.
 _BRACKETS = {names.VF: (("[", 0), ("]", 0)), names.UNREADABLE: (("~", -1), ("~", 0))}
 
@@ -27,8 +28,8 @@ _BRACKETS = {names.VF: (("[", 0), ("]", 0)), names.UNREADABLE: (("~", -1), ("~",
 def rhythm_marks(beats: LabelledBeats) -> Annotations:
     """A `+` with a note at each change of rhythm, `[` and `]` around VF, and `~` around noise."""
     marks = []
-    for rhythm, start, stop, *_ in beats.rhythm_spans.tolist():
-        marks.append((start, "+", 0, NOTES[rhythm]))
+    for rhythm, start, stop, _, kind in beats.rhythm_spans.tolist():
+        marks.append((start, "+", 0, _NOTES_OF_KINDS.get(kind, NOTES[rhythm])))
         if rhythm in _BRACKETS:
             opening, closing = _BRACKETS[rhythm]
             marks += [(start, *opening, ""), (stop - 1, *closing, "")]
