@@ -53,7 +53,22 @@ _HOLTER_FIGURES = {
     **{key: f"hrv.{key}" for key in _HRV},
     **{key: f"intervals.{key}" for key in _INTERVALS},
 }
-_LATER_FIGURES = (*_RHYTHM_FIGURES, *_HOLTER_FIGURES, "v_shapes", "diary_events")
+_CONDUCTION_FIGURES = {
+    "flutter_s": "af.flutter_s",
+    "av_block_burden_percent": "av_block.burden_percent",
+    "av_block_episodes": "av_block.count",
+    "av_block_kind": "av_block.gravest_kind",
+    "av_block_lowest_bpm": "av_block.lowest_bpm",
+    "av_block_longest_rr_s": "av_block.longest_rr_s",
+    "junctional_burden_percent": "rhythm_burden_percent.junctional",
+}
+_LATER_FIGURES = (
+    *_RHYTHM_FIGURES,
+    *_HOLTER_FIGURES,
+    "v_shapes",
+    "diary_events",
+    *_CONDUCTION_FIGURES,
+)
 _COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error", *_LATER_FIGURES)
 
 
@@ -64,8 +79,10 @@ def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
     flat["gravest_finding"] = gravest_finding(summary)
     flat["v_shapes"] = sum(bool(each["shape"]) for each in summary["ectopy"]["v"]["shapes"])
     flat["diary_events"] = len(summary["diary"])
-    for column, place in _HOLTER_FIGURES.items():
+    for column, place in (_HOLTER_FIGURES | _CONDUCTION_FIGURES).items():
         flat[column] = _figure(summary, place)
+    if not summary["readable_percent"]:
+        flat["junctional_burden_percent"] = None
     return {name: flat[name] for name in (*_FIGURES, *_LATER_FIGURES)}
 
 

@@ -26,10 +26,13 @@ def day_trends(beats: LabelledBeats, summary: dict[str, Any]) -> dict[str, Any] 
         name: beats.spans_of(*rhythms) / beats.fs_hz
         for name, rhythms in (
             ("af", [names.AF]),
+            ("av_block", [names.AV_BLOCK]),
             ("dangerous", names.DANGEROUS),
             ("unreadable", [names.UNREADABLE]),
         )
     }
+    complete = beats.rhythm_spans[beats.rhythm_spans["kind"] == names.COMPLETE]
+    marked_s["complete"] = np.column_stack([complete["start"], complete["stop"]]) / beats.fs_hz
     marked_s["nights"] = clock.nights_s(summary["duration_s"])
     interruptions, days = beats.interruptions, []
     for day in summary["by_day"]:

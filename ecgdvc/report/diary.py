@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from ecgdvc.analysis.rhythm.names import OTHER, RHYTHMS
 from ecgdvc.report.paper import Paper
-from ecgdvc.report.rhythms import RHYTHM_NAMES
+from ecgdvc.report.rhythms import FULL_NAMES, term_of
 from ecgdvc.report.strips import ROW_S
 from ecgdvc.report.wording import counted, duration, listed
 
@@ -34,8 +34,9 @@ def _entry(event: dict[str, Any], paper: Paper) -> dict[str, Any]:
         return entry | {"rhythm": "Outside the recording"}
     moments_s, found = [event["time_s"]], []
     gravest = nearby["gravest_rhythm"]
-    if gravest != event["rhythm"] and RHYTHMS.index(gravest) <= OTHER:
-        found.append(RHYTHM_NAMES[gravest].lower())
+    term = nearby["gravest_kind"] or gravest
+    if term != term_of(event) and RHYTHMS.index(gravest) <= OTHER:
+        found.append(FULL_NAMES[term][0].lower() + FULL_NAMES[term][1:])
         moments_s.append(nearby["gravest_at_s"])
     if nearby["pause_s"]:
         found.append(f"a pause of {duration(nearby['pause_s'])}")
@@ -49,7 +50,7 @@ def _entry(event: dict[str, Any], paper: Paper) -> dict[str, Any]:
     starts_s = [max(min(at_s - ROW_S / 2, latest_s), 0) for at_s in moments_s[:1] + elsewhere_s[:1]]
     rate = f" at {event['rate_bpm']:.0f} bpm" if event["rate_bpm"] else ""
     return entry | {
-        "rhythm": RHYTHM_NAMES[event["rhythm"]] + rate,
+        "rhythm": FULL_NAMES[term_of(event)] + rate,
         "nearby": f"Within a minute: {listed(found)}." if found else "",
         "rows": [paper.row(start_s, ROW_S, slim=True) for start_s in starts_s],
     }

@@ -8,7 +8,7 @@ from ecgdvc.analysis.measures.fibrillation import EPISODE_S
 from ecgdvc.analysis.measures.pauses import LONG_PAUSE_S
 from ecgdvc.analysis.measures.rates import SLOW_BPM
 from ecgdvc.analysis.rhythm.episodes import PAUSE_S
-from ecgdvc.analysis.rhythm.names import DANGEROUS, RHYTHMS, TACHYCARDIA_BPM
+from ecgdvc.analysis.rhythm.names import TACHYCARDIA_BPM
 from ecgdvc.report.rhythms import RHYTHM_NAMES, rhythm_findings
 from ecgdvc.report.strips import NOTABLE_PERCENT, longest_first, slow_s_runs
 from ecgdvc.report.wording import CLASS_NAMES, When, counted, duration, episode_size, listed, share
@@ -25,6 +25,7 @@ _BACKGROUND_MEANINGS = {
     "paced": "A pacemaker starts the beats.",
     "sinus": "That is the heart's usual rhythm.",
 }
+_MILDER_THAN_A_LONG_PAUSE = ("wenckebach", "svt", "idioventricular", "junctional")
 _MOSTLY_READABLE_PERCENT = 50
 
 
@@ -38,6 +39,7 @@ class Finding:
     anchor: str = ""  # the strip that shows it
     meaning: str = ""  # for a reader who does not know the term
     gravity: str = ""  # "dangerous", "notable", or none
+    name: str = ""  # of the rhythm that it is about
 
 
 def findings(summary: dict[str, Any]) -> list[Finding]:
@@ -45,10 +47,11 @@ def findings(summary: dict[str, Any]) -> list[Finding]:
     rhythms = [
         Finding(
             each.headline,
-            each.longest,
-            anchor=each.rhythm,
+            each.detail,
+            anchor=each.anchor,
             meaning=each.meaning,
-            gravity="dangerous" if RHYTHMS.index(each.rhythm) in DANGEROUS else "notable",
+            gravity="dangerous" if each.is_dangerous else "notable",
+            name=each.name,
         )
         for each in rhythm_findings(summary)
     ]
@@ -56,11 +59,11 @@ def findings(summary: dict[str, Any]) -> list[Finding]:
         advice = "Check the strips below, the choice of leads and the sampling rate."
         nothing = [] if rhythms else [Finding("No heartbeats were found.", advice)]
         return [*rhythms, *nothing, *_unreadable(summary)]
-    runs = [each for each in rhythms if each.anchor in ("svt", "idioventricular")]
+    milder = [each for each in rhythms if each.anchor in _MILDER_THAN_A_LONG_PAUSE]
     ranked = [
-        *(each for each in rhythms if each not in runs),
+        *(each for each in rhythms if each not in milder),
         *_pauses(summary),
-        *runs,
+        *milder,
         *_rate(summary),
         *_brief_af(summary),
         *_slow_runs(summary),

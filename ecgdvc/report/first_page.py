@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from ecgdvc.report.findings import Finding
 from ecgdvc.report.paper import Paper
-from ecgdvc.report.rhythms import extent
+from ecgdvc.report.rhythms import block_extremes, extent
 from ecgdvc.report.strips import Strip
 from ecgdvc.report.wording import When, counted, duration, episode_size, share
 
@@ -61,12 +61,13 @@ def _least_mm(finding: Finding) -> float:
 
 
 def overview(summary: dict[str, Any]) -> list[Row]:
-    """Rate, AF, pauses, V and S; and intervals and the diary where there are some."""
+    """Rate, AF, pauses, V and S; and block, intervals and the diary where there are some."""
     if summary["heart_rate"]["mean_bpm"] is None:
         return []
     rows = {
         "Heart rate": _rate(summary["heart_rate"]),
         "AF": _af(summary),
+        "Heart block": _block(summary["av_block"]),
         "Pauses": _pauses(summary),
         "V beats": _ectopy(summary, "v"),
         "S beats": _ectopy(summary, "s"),
@@ -92,6 +93,13 @@ def _af(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "episodes", f"{af['count']:,}" if af["count"] else "none of 30 s"
     if af["longest"]:
         yield "longest", extent(af["longest"])
+
+
+def _block(block: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if block["count"]:
+        yield "burden", share(block["burden_percent"], 100)
+        yield "episodes", f"{block['count']:,}"
+        yield from block_extremes(block)
 
 
 def _pauses(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -35,7 +35,7 @@ def render_report(
 
     `waves` holds the marks from `delineate`. `review_note` says what a person has changed.
     """
-    if not {"recording", "diary"} <= summary.keys():  # it lacks parts of the page
+    if not {"recording", "diary", "av_block"} <= summary.keys():  # it lacks parts of the page
         summary = summarise(beats, recording, waves is not None) | {"warnings": summary["warnings"]}
     paper, strips = Paper.of(recording, beats, waves), choose_strips(beats, summary)
     found, intervals = findings(summary), summary["intervals"]
@@ -55,6 +55,7 @@ def render_report(
         "diary": diary_entries(summary, paper),
         "averaged": intervals and averaged_beat(paper, intervals["typical"]),
         "rate_intervals": WINDOW_INTERVALS,
+        "has_blocked_p_waves": beats.p_waves is not None and summary["av_block"]["count"] > 0,
         "has_waves": waves is not None,
     }
     if summary["duration_s"] <= WHOLE_UP_TO_S:

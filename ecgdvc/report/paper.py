@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN, LabelledBeats
+from ecgdvc.analysis.measures.av_block import blocked_p_waves
 from ecgdvc.analysis.rhythm.episodes import readable_intervals
-from ecgdvc.analysis.rhythm.names import RHYTHMS, VF
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS, VF
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.report.traces import MM_PER_S, Lead, heights_mm, shown_leads, trace_path
@@ -39,6 +40,7 @@ class Paper:
     waves: Mapping[str, NDArray[np.float64]] | None = None
     fibrillation: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
     rhythms: NDArray[np.void] = field(default_factory=lambda: np.empty(0, SPAN))
+    p_waves: NDArray[np.int64] | None = None
 
     @classmethod
     def of(
@@ -50,7 +52,7 @@ class Paper:
         """With the leads that are best for reading a rhythm."""
         leads, classes = shown_leads(recording, beats.samples), beats.classes.astype(np.int8)
         spans = (beats.unreadable, waves, beats.spans_of(VF), beats.rhythm_spans)
-        return cls(recording, leads, beats.samples, classes, *spans)
+        return cls(recording, leads, beats.samples, classes, *spans, beats.p_waves)
 
     def row(self, start_s: float, length_s: float, slim: bool = False) -> dict[str, Any]:
         """What lies on the paper from `start_s`. Distances across count from there.
@@ -82,8 +84,8 @@ class Paper:
             "leads": [traces[_liveliest(heights)]] if slim else traces,
             "rhythms": [
                 {"rhythm": RHYTHMS[rhythm], "start": left, "stop": right}
-                | {"across": across_mm(np.clip([left, right], start, stop))}
-                for rhythm, left, right in rhythms[["rhythm", "start", "stop"]].tolist()
+                | {"across": across_mm(np.clip([left, right], start, stop)), "kind": KINDS[kind]}
+                for rhythm, left, right, _, kind, *_ in rhythms.tolist()
             ],
             "beats": [{"sample": at, "x": x, "label": CLASSES[index]} for at, x, index in beats],
             "intervals": [{"x": x, "ms": ms} for x, ms in zip(middles, lengths_ms, strict=True)],
@@ -97,7 +99,17 @@ class Paper:
                 for x in across_mm(places[max(first - 1, 0) : last + 1])
                 if 0 <= x < length_s * MM_PER_S
             ],
+            "blocked_p_waves": across_mm(self._blocked_p_waves(start, stop)),
         }
+
+    def _blocked_p_waves(self, start: int, stop: int) -> NDArray[np.int64]:
+        if self.p_waves is None:
+            return np.empty(0, np.int64)
+        # The beat that answers a P wave, or a later P wave that it answers, may lie off the row.
+        near = [start, stop + round(self.recording.fs_hz)]
+        p_waves, beats = (at[slice(*at.searchsorted(near))] for at in (self.p_waves, self.samples))
+        blocked = blocked_p_waves(p_waves, beats, self.rhythms, self.recording.fs_hz)
+        return blocked[blocked < stop]
 
 
 def _trace(height_mm: NDArray, fs_hz: float) -> dict[str, Any]:

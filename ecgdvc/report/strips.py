@@ -43,9 +43,10 @@ class Strip:
     end_s: float
     label: str = ""
     marked: bool = False  # whether a bar shows the extent from start to end
+    focus_s: float | None = None  # a moment of the episode that must be shown
 
     def row_starts_s(self, duration_s: float) -> list[float]:
-        """Where each row of paper begins. A long episode shows its onset and its end."""
+        """Where each row of paper begins. A long episode shows its onset, focus and end."""
         if self.anchor == "whole":
             return np.arange(0, max(duration_s - 0.1, 0.01), ROW_S).tolist()
         rows = int(np.ceil((self.end_s - self.start_s + 2 * _CONTEXT_S) / ROW_S))
@@ -54,13 +55,19 @@ class Strip:
             first_s = self.start_s - 2 * _CONTEXT_S
         first_s = max(min(first_s, duration_s - ROW_S * min(rows, _MOST_ROWS)), 0)
         if rows > _MOST_ROWS:
-            return [first_s, min(self.end_s + 2 * _CONTEXT_S, duration_s) - ROW_S]
+            last_s = min(self.end_s + 2 * _CONTEXT_S, duration_s) - ROW_S
+            if self.focus_s is None or last_s - first_s < 2 * ROW_S:
+                return [first_s, last_s]
+            between_s = min(max(self.focus_s - ROW_S / 2, first_s + ROW_S), last_s - ROW_S)
+            return [first_s, between_s, last_s]
         return [first_s + ROW_S * row for row in range(rows)]
 
     def glimpse_s(self, length_s: float, duration_s: float) -> float:
         """Where one short row should begin: around a brief episode, or at a long one's onset."""
         start_s = max((self.start_s + self.end_s - length_s) / 2, 0)
-        if self.anchor not in ("af", "vf", "unreadable"):  # these show best in their middle
+        if self.focus_s is not None:
+            start_s = self.focus_s - length_s / 2
+        elif self.anchor not in ("af", "vf", "unreadable"):  # these show best in their middle
             start_s = min(start_s, self.start_s - _CONTEXT_S / 2)
         return max(min(start_s, duration_s - length_s), 0)
 
@@ -70,7 +77,7 @@ def choose_strips(beats: LabelledBeats, summary: dict[str, Any]) -> list[Strip]:
     if summary["duration_s"] <= WHOLE_UP_TO_S:
         length = duration(summary["duration_s"])
         return [Strip("whole", "The whole recording", length, 0, summary["duration_s"])]
-    rhythms = list(_rhythms(summary))
+    rhythms = list(_rhythms(beats, summary))
     shown = [*rhythms, *_slow_run(summary)]
     episodes = [s for s in _episodes(summary["episodes"]) if not _repeats(s, shown)]
     strips = rhythms + episodes + shown[len(rhythms) :]
@@ -115,19 +122,32 @@ def _longest(summary: dict[str, Any], rhythm: str, anchor: str, title: str) -> S
     return Strip(anchor, title, extent(span), span["start_s"], span["end_s"])
 
 
-def _rhythms(summary: dict[str, Any]) -> Iterator[Strip]:
+def _rhythms(beats: LabelledBeats, summary: dict[str, Any]) -> Iterator[Strip]:
     for finding in rhythm_findings(summary):
         longest, count = finding.episodes[0], len(finding.episodes)
         detail = extent(longest) + (f", the longest of {count:,}" if count > 1 else "")
-        name, label = RHYTHM_NAMES[finding.rhythm], _RHYTHM_LABELS.get(finding.rhythm, "")
-        yield Strip(finding.rhythm, name, detail, longest["start_s"], longest["end_s"], label, True)
+        extent_s, label = (
+            (longest["start_s"], longest["end_s"]),
+            _RHYTHM_LABELS.get(finding.rhythm, ""),
+        )
+        focus_s = _longest_gap_s(beats, longest) if finding.block else None
+        yield Strip(finding.anchor, finding.name, detail, *extent_s, label, True, focus_s)
+
+
+def _longest_gap_s(beats: LabelledBeats, span: dict[str, Any]) -> float:
+    """The middle of the span's longest time without a beat, where a blocked P wave shows best."""
+    ends = [span["start_sample"], span["end_sample"]]
+    edges = np.insert(ends, 1, beats.samples[slice(*beats.samples.searchsorted(ends))])
+    longest = np.diff(edges).argmax()
+    return float(edges[longest : longest + 2].mean() / beats.fs_hz)
 
 
 def _repeats(strip: Strip, rhythms: list[Strip]) -> bool:
     """Whether the strip's run is shown already."""
     return "_run" in strip.anchor and any(
-        each.anchor != "af" and each.start_s <= strip.start_s and strip.end_s <= each.end_s
+        each.start_s <= strip.start_s and strip.end_s <= each.end_s
         for each in rhythms
+        if each.label and each.anchor != "af"
     )
 
 

@@ -37,6 +37,7 @@ def _environment() -> Environment:
     environment.globals.update(
         class_names=wording.CLASS_NAMES,
         rhythm_names=rhythms.RHYTHM_NAMES,
+        full_names=rhythms.FULL_NAMES,
         short_names=rhythms.SHORT_NAMES,
         side=timeline.SIDE,
         mm_per_s=traces.MM_PER_S,

@@ -10,6 +10,7 @@ from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.clock import DAY_S, HOUR_S, Clock
 from ecgdvc.analysis.measures.heart_rate import running_rate
 from ecgdvc.analysis.rhythm.episodes import chains, readable_intervals
+from ecgdvc.analysis.rhythm.names import KINDS
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.report.strips import Strip
 from ecgdvc.report.traces import line_path
@@ -48,9 +49,10 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
             if label in "VS" or summary["counts"][label]
         },
         "rhythms": {
-            rhythm: blocks(extents(summary["rhythms"], rhythm=rhythm), duration_s)
+            (rhythm, kind): blocks(spans_s, duration_s)
             for rhythm, percent in summary["rhythm_burden_percent"].items()
-            if percent
+            for kind in (KINDS[::-1] if percent else ())
+            if (spans_s := extents(summary["rhythms"], rhythm=rhythm, kind=kind))
         },
         "pauses": blocks(extents(summary["episodes"], kind="pause"), duration_s),
         "grades": {
@@ -73,7 +75,7 @@ def time_ticks(duration_s: float, wall: Clock | None = None) -> list[dict[str, A
     ]
 
 
-def extents(spans: list[dict[str, Any]], **wanted: str) -> list[tuple[float, float]]:
+def extents(spans: list[dict[str, Any]], **wanted: str | None) -> list[tuple[float, float]]:
     """The start and end of those of the summary's `spans` that have the `wanted` values."""
     return [(s["start_s"], s["end_s"]) for s in spans if wanted.items() <= s.items()]
 

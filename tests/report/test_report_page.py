@@ -161,6 +161,42 @@ def test_the_first_sheet_holds_every_kind_of_finding_at_once(page, show, series)
     expect(page.locator(".warning")).to_have_count(5)
 
 
+def test_each_kind_of_block_is_named_in_its_place_and_the_sheet_holds_all(page, show, series):
+    names = ["junctional", "av_block wenckebach", "af flutter", "av_block second_degree"]
+    names += ["av_block complete", "vt", "svt", "vf", "asystole", "idioventricular", "av_block"]
+    rhythms = {0: "sinus"} | {100 + 45 * at: name for at, name in enumerate(names)}
+    letters = "N" * 100 + "VVVVNSSSSNVVNVNVNVNSNSNSNSSNFQ" + "N" * 370
+    beats = series([1300] * 50 + [3500, 2500] + [1300] * 448, letters, rhythms)
+    show(flat(beats, events=(Event(150, "dizzy"),)), beats)
+    headlines = [text.split(":")[0] for text in page.locator(".findings strong").all_inner_texts()]
+    assert headlines[2:12] == [
+        *("Ventricular tachycardia", "Complete heart block", "Second-degree heart block"),
+        *("Heart block", "Atrial flutter", "2 pauses of 2 s or more, 1 of 3 s or more."),
+        *("Heart block of Wenckebach type", "Supraventricular tachycardia"),
+        *("Idioventricular rhythm", "Junctional rhythm"),
+    ]
+    expect(page.locator(".findings .dangerous")).to_have_count(4)
+    expect(page.locator("#heart-block tbody tr")).to_have_count(4)
+    expect(page.locator("#diary")).to_contain_text("Heart block of Wenckebach type at 46 bpm")
+    for link in page.locator("a").evaluate_all("links => links.map(link => link.hash)"):
+        assert page.locator(link).count() == 1
+    assert printed_height_mm(page, "#findings") < LETTER_MM
+
+
+def test_a_block_strip_shows_the_dropped_beat_and_marks_its_p_wave(page, show, series):
+    rhythms = {0: "sinus", 20: "av_block second_degree", 100: "sinus"}
+    beats = series([1000] * 60 + [2000] + [1000] * 60, None, rhythms)
+    beats = replace(beats, p_waves=np.arange(1000, 123000, 1000) - 160)
+    show(flat(beats), beats)
+    for place in ("#second_degree", ".findings li:first-child"):
+        mark = page.locator(f"{place} .blocked-p")
+        expect(mark).to_have_count(1)
+        gap = page.locator(f"{place} .interval", has_text="2000").bounding_box()
+        mark = mark.bounding_box()
+        before_px = gap["x"] + gap["width"] / 2 - mark["x"] - mark["width"] / 2
+        assert before_px / PX_PER_MM == pytest.approx(0.16 * 25, abs=0.3)
+
+
 def test_a_strip_gets_one_sheet_in_plain_words(page, show, series, patient):
     beats = series([800] * 37, duration_s=30)
     show(flat(beats), beats)
@@ -169,6 +205,9 @@ def test_a_strip_gets_one_sheet_in_plain_words(page, show, series, patient):
     assert printed_height_mm(page, "footer") < LETTER_MM
     for rhythms, verdict in (
         ({0: "af"}, "atrial fibrillation"),
+        ({0: "af flutter"}, "looks like atrial flutter."),
+        ({0: "av_block complete"}, "call emergency services"),
+        ({0: "junctional"}, "Junctional rhythm"),
         ({0: "sinus", 5: "unreadable"}, "too noisy"),
         ({0: "sinus", 5: "vt", 8: "sinus"}, "Ventricular tachycardia"),
         ({0: "sinus", 20: "other"}, "unidentified"),
