@@ -46,7 +46,7 @@ def act(session: Session, out: Path, name: str, body: Values) -> Values | None:
         case "add":
             session.add(int(body["sample"]), body["label"])
         case "rhythm":
-            session.set_rhythm(int(body["sample"]), body["rhythm"])
+            session.set_rhythm(int(body["sample"]), body["rhythm"], body.get("kind"))
         case "move":
             session.move_edge(int(body["edge"]), int(body["to"]))
         case "split":

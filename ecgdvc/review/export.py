@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgdvc.analysis.output import marks
 from ecgdvc.analysis.output.summary_file import summary_text
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.atomic import write_text
@@ -110,11 +110,14 @@ def _sources_csv(session: Session) -> str:
 
 
 def _rhythms_csv(session: Session) -> str:
-    fs_hz, lines = session.recording.fs_hz, ["rhythm,start_sample,end_sample,start_s,end_s,source"]
-    for rhythm, start, stop, *_, is_reviewed in joined(session.spans).tolist():
+    fs_hz, lines = (
+        session.recording.fs_hz,
+        ["rhythm,start_sample,end_sample,start_s,end_s,source,kind"],
+    )
+    for rhythm, start, stop, _, kind, is_reviewed in joined(session.spans).tolist():
         times, source = (
             f"{start / fs_hz:.3f},{stop / fs_hz:.3f}",
             "reviewer" if is_reviewed else "model",
         )
-        lines.append(f"{RHYTHMS[rhythm]},{start},{stop},{times},{source}")
+        lines.append(f"{RHYTHMS[rhythm]},{start},{stop},{times},{source},{KINDS[kind] or ''}")
     return "\n".join(lines) + "\n"

@@ -14,20 +14,26 @@ from typing import Any, Final
 import numpy as np
 from filelock import FileLock, Timeout
 
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import KINDS, KINDS_OF, NO_KIND, RHYTHMS
 from ecgdvc.core.atomic import write_text
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError, require_version
 from ecgdvc.io.wfdb.writer import blocks
 
-FORMAT_VERSION: Final = 2  # it added the edits to rhythms, so a journal of version 1 reads as it is
+# Version 2 added edits to rhythms, and 3 more rhythms and their kinds. Earlier ones read as is.
+FORMAT_VERSION: Final = 3
 SPAN_ACTIONS: Final = ("rhythm", "split")
 
 # {"action": "label" | "adapt", "samples": [...], "labels": one letter for all, or one each},
-# {"action": "rhythm", "samples": [first, one past the last], "rhythm": its name},
+# {"action": "rhythm", "samples": [first, one past the last], "rhythm": its name, "kind": if any},
 # {"action": "delete" | "split", "samples": [...]} or {"action": "undo"}
 Edit = dict[str, Any]
+
+
+def kinds_of(rhythm: str) -> list[str | None]:
+    """The kinds that a span of `rhythm` can have, from None on."""
+    return [KINDS[kind] for kind in (NO_KIND, *KINDS_OF.get(RHYTHMS.index(rhythm), ()))]
 
 
 class Journal:
@@ -98,7 +104,11 @@ class Journal:
         if not all(type(sample) is int and 0 <= sample < limit for sample in samples):
             return False
         if edit["action"] == "rhythm":
-            return len(samples) == 2 and samples[0] < samples[1] and edit["rhythm"] in RHYTHMS
+            return (
+                len(samples) == 2
+                and samples[0] < samples[1]
+                and edit.get("kind") in kinds_of(edit["rhythm"])
+            )
         return edit["action"] in ("delete", "split") or (
             edit["action"] in ("label", "adapt")
             and len(edit["labels"]) in (1, len(samples))

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.adaptation import adapt, suggest
 from ecgdvc.analysis.beats.labelled import LabelledBeats
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError, unknown_choice
 from ecgdvc.report.traces import shown_leads
 from ecgdvc.review.groups import Group, Grouping, changed_group
-from ecgdvc.review.journal import SPAN_ACTIONS, Edit, Journal
+from ecgdvc.review.journal import SPAN_ACTIONS, Edit, Journal, kinds_of
 from ecgdvc.review.reviewed import BeatRhythms, reviewed_beats
 from ecgdvc.review.spans import Spans, apply_span_edit, first_spans, index_at
 from ecgdvc.review.table import NONE, REVIEWER, SAME_BEAT_S, Table, apply_edit, first_table, nearest
@@ -69,12 +69,15 @@ class Session:
         self._check_inside(sample)
         return self.spans[index_at(self.spans, sample)]
 
-    def set_rhythm(self, sample: int, rhythm: str) -> None:
+    def set_rhythm(self, sample: int, rhythm: str, kind: str | None = None) -> None:
         """Relabel the span that holds `sample`."""
         if rhythm not in RHYTHMS:
             raise unknown_choice("rhythm", rhythm, RHYTHMS)
+        if kind not in (kinds := kinds_of(rhythm)):
+            remedy = f"choose from: {', '.join(filter(None, kinds))}" if kinds[1:] else "give none"
+            raise EcgdvcError(f"{rhythm} has no kind {kind!r}; {remedy}")
         span = self.span_at(sample)
-        self._paint(span["start"], span["stop"], RHYTHMS.index(rhythm))
+        self._paint(span["start"], span["stop"], rhythm, kind)
 
     def move_edge(self, edge: int, to: int) -> None:
         """Move the place at which one span gives way to the next, as far as they reach."""
@@ -86,7 +89,8 @@ class Session:
         to = int(np.clip(to, before["start"], after["stop"]))
         if to == edge:
             raise EcgdvcError("that end is there already; click on the paper where it should be")
-        self._paint(min(edge, to), max(edge, to), (before if to > edge else after)["rhythm"])
+        grown = before if to > edge else after
+        self._paint(min(edge, to), max(edge, to), RHYTHMS[grown["rhythm"]], KINDS[grown["kind"]])
 
     def split(self, sample: int) -> None:
         """Part a span in two, so that each can have a rhythm of its own."""
@@ -150,9 +154,9 @@ class Session:
         if not 0 <= sample < self.recording.n_samples:
             raise EcgdvcError("that place is outside the recording; choose one on the trace")
 
-    def _paint(self, start: int, stop: int, rhythm: int) -> None:
-        samples = [int(start), int(stop)]
-        self._record({"action": "rhythm", "samples": samples, "rhythm": RHYTHMS[rhythm]})
+    def _paint(self, start: int, stop: int, rhythm: str, kind: str | None) -> None:
+        edit = {"action": "rhythm", "samples": [int(start), int(stop)], "rhythm": rhythm}
+        self._record(edit | {"kind": kind} if kind else edit)
 
     def _given(self) -> dict[int, str]:
         rows = np.flatnonzero(self.table["source"] == REVIEWER).tolist()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN
-from ecgdvc.analysis.rhythm.names import NO_KIND, RHYTHMS
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.review.journal import Edit
 
 _ROW: Final = np.dtype([*SPAN.descr, ("is_reviewed", bool)])
@@ -32,19 +32,20 @@ def apply_span_edit(spans: Spans, edit: Edit) -> Spans:
         spans = _split(spans, sample)
     if edit["action"] == "split":
         return spans
-    (start, stop), rhythm = edit["samples"], RHYTHMS.index(edit["rhythm"])
-    first, last = spans["start"].searchsorted([start, stop]).tolist()
-    first -= first > 0 and spans["rhythm"][first - 1] == rhythm
-    last += last < len(spans) and spans["rhythm"][last] == rhythm
-    whole = np.array(
-        [(rhythm, spans["start"][first], spans["stop"][last - 1], 1, NO_KIND, True)], _ROW
-    )
+    rhythm, kind = RHYTHMS.index(edit["rhythm"]), KINDS.index(edit.get("kind"))
+    is_like = (spans["rhythm"] == rhythm) & (spans["kind"] == kind)
+    first, last = np.searchsorted(spans["start"], list(edit["samples"])).tolist()
+    first -= first > 0 and is_like[first - 1]
+    last += last < len(spans) and is_like[last]
+    start, stop = spans["start"][first], spans["stop"][last - 1]
+    whole = np.array([(rhythm, start, stop, 1, kind, True)], _ROW)
     return np.concatenate([spans[:first], whole, spans[last:]])
 
 
 def joined(spans: Spans) -> Spans:
-    """Without the splits that part two spans of one rhythm."""
-    opens = np.flatnonzero(np.diff(spans["rhythm"].astype(int), prepend=-1))
+    """Without the splits that part two spans of one rhythm and kind."""
+    labels = spans[["rhythm", "kind"]]
+    opens = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
     whole = spans[opens]
     whole["stop"] = np.append(whole["start"][1:], spans["stop"][-1])
     whole["is_reviewed"] = np.logical_or.reduceat(spans["is_reviewed"], opens)

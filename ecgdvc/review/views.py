@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.shapes import evenly
 from ecgdvc.analysis.measures.clock import Clock
-from ecgdvc.analysis.rhythm.names import RHYTHMS, UNREADABLE, VF
+from ecgdvc.analysis.rhythm.names import COMPLETE, KINDS, RHYTHMS, UNREADABLE, VF
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.report.overlays import beat_heights_mm, beat_path, view_box
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import bars, blocks, time_ticks
 from ecgdvc.report.wording import When
+from ecgdvc.review.journal import kinds_of
 from ecgdvc.review.session import Session
 from ecgdvc.review.table import ADAPTED, NONE, REVIEWER, SOURCES
 
@@ -33,6 +34,7 @@ def page(session: Session, token: str, modules: list[str]) -> str:
         recording=recording,
         token=token,
         imports={f"/static/{name}": f"/static/{name}?token={token}" for name in modules},
+        kinds={rhythm: kinds_of(rhythm) for rhythm in RHYTHMS},
         warnings=session.beats.warnings,
         ticks=time_ticks(recording.duration_s, clock),
         clock=clock,
@@ -64,6 +66,10 @@ def state(session: Session) -> dict[str, Any]:
             RHYTHMS[rhythm]: blocks(_extents(session, rhythm).tolist(), recording.n_samples)
             for rhythm in np.unique(session.spans["rhythm"])[::-1].tolist()
         },
+        "complete_block": blocks(
+            session.spans[session.spans["kind"] == COMPLETE][["start", "stop"]].tolist(),
+            recording.n_samples,
+        ),
         "groups": [
             {
                 "id": key,
@@ -105,8 +111,16 @@ def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
     table, fs_hz = session.table, session.recording.fs_hz
     start = min(max(start, 0), session.recording.n_samples - 1)
     length_s = min(max((stop - start) / fs_hz, 1), _LONGEST_STRIP_S)
-    spans = (_extents(session, UNREADABLE), None, _extents(session, VF), session.spans)
-    paper = Paper(session.recording, session.leads, table["sample"], table["label"], *spans)
+    paper = Paper(
+        session.recording,
+        session.leads,
+        table["sample"],
+        table["label"],
+        _extents(session, UNREADABLE),
+        fibrillation=_extents(session, VF),
+        rhythms=session.spans,
+        p_waves=session.beats.p_waves,
+    )
     row = paper.row(start / fs_hz, length_s)
     shown = table[np.searchsorted(table["sample"], start) :][: len(row["beats"])]
     for beat, details in zip(row["beats"], _described(session, shown), strict=True):
@@ -116,7 +130,7 @@ def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
 
 def span(session: Session, sample: int) -> dict[str, Any]:
     """The span of one rhythm that holds `sample`."""
-    rhythm, start, stop, confidence, _, is_reviewed = session.span_at(sample).tolist()
+    rhythm, start, stop, confidence, kind, is_reviewed = session.span_at(sample).tolist()
     return {
         "rhythm": RHYTHMS[rhythm],
         "start": start,
@@ -124,6 +138,7 @@ def span(session: Session, sample: int) -> dict[str, Any]:
         "confidence": confidence,
         "reviewed": is_reviewed,
         "beats": int(np.diff(session.table["sample"].searchsorted([start, stop]))[0]),
+        "kind": KINDS[kind],
     }
 
 

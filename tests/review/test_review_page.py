@@ -231,3 +231,21 @@ def test_a_span_is_split_relabelled_moved_and_reported(page, serve, patient, tmp
     assert spans() == [("other", 0), ("af", onset)]
     press(page, "p")
     assert "Atrial fibrillation" in (tmp_path / f"{recording.name}.reviewed.html").read_text()
+
+
+def test_a_span_becomes_complete_block_and_shows_its_p_waves(page, serve, patient):
+    recording, beats = patient(8)
+    server = serve(recording, replace(beats, p_waves=np.array([100, 200, 300])))
+    page.goto(server.url)
+    press(page)
+    expect(page.locator("#strip .blocked-p")).to_have_count(0)
+    page.select_option("#rhythm", label="Complete heart block")
+    expect(page.locator("#status")).to_contain_text("Complete heart block from")
+    expect(page.locator("#strip .blocked-p")).to_have_count(3)
+    expect(page.locator("#overview-rhythms .complete")).to_be_attached()
+    page.select_option("#rhythm", label="Junctional rhythm")
+    press(page, "u")
+    expect(page.locator("#rhythm")).to_have_value("complete")
+    assert [(e["rhythm"], e["kind"]) for e in server.session.journal.edits] == [
+        ("av_block", "complete")
+    ]

@@ -8,7 +8,7 @@ import wfdb
 
 from ecgdvc import EcgdvcError
 from ecgdvc.analysis.beats.labelling import label_beats
-from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.core.recording import Recording
 from ecgdvc.review.export import export, export_rhythms, write_report
 from ecgdvc.review.journal import Journal
@@ -58,6 +58,8 @@ def test_an_edit_that_means_nothing_is_refused_and_not_kept(opened, patient):
     session = opened(*patient(10))
     for edit in (
         lambda: session.set_rhythm(5, "flutter"),
+        lambda: session.set_rhythm(5, "af", "complete"),
+        lambda: session.set_rhythm(5, "sinus", "flutter"),
         lambda: session.set_rhythm(10**9, "af"),
         lambda: session.move_edge(0, 50),
         lambda: session.move_edge(70, 50),
@@ -88,6 +90,39 @@ def test_the_export_and_the_report_follow_the_reviewed_rhythms(opened, patient, 
     assert (summary["af"]["total_s"], summary["unreadable_s"]) == (60, 10)
     assert summary["beats"] == ((beats.samples < 80 * 128) | (beats.samples >= 90 * 128)).sum()
     assert "3 spans of rhythm were labelled by a person" in page.read_text()
+
+
+def test_kinds_stay_apart_move_with_their_span_and_are_exported(opened, patient, tmp_path):
+    recording, beats = patient(120)
+    case = replace(recording, name="rec"), beats
+    session = opened(*case)
+    for second, kind in ((20, "wenckebach"), (50, "complete"), (80, "complete"), (100, None)):
+        session.split(128 * second)
+        session.set_rhythm(128 * second, "av_block", kind)
+    session.move_edge(128 * 50, 128 * 40)
+    session = opened(*case)
+    table = pd.read_csv(export_rhythms(session, tmp_path), keep_default_na=False)
+    assert table[["start_s", "kind"]].values.tolist() == [
+        *([0, ""], [20, "wenckebach"], [40, "complete"], [100, ""])
+    ]
+    export(session, tmp_path)
+    notes = wfdb.rdann(str(tmp_path / "reviewed/rec"), "atr").aux_note
+    assert list(filter(None, notes)) == ["(OTHER", "(BII", "(B3", "(BII"]
+    assert "Complete heart block: 50%" in write_report(session, tmp_path)[0].read_text()
+
+
+def test_a_journal_of_version_2_opens_and_a_wrong_kind_is_damage(opened, patient, tmp_path):
+    case, path = patient(30), tmp_path / "edits.jsonl"
+    opened(*case)
+    header = json.dumps(json.loads(path.read_text()) | {"format_version": 2})
+    edit = '{"action":"rhythm","samples":[128,640],"rhythm":"af"}'
+    path.write_text(f"{header}\n{edit}\n")
+    rhythm, start, stop, _, kind, _ = opened(*case).span_at(200).tolist()
+    assert (RHYTHMS[rhythm], start, stop, KINDS[kind]) == ("af", 128, 640, None)
+    for damaged in ('"af","kind":"complete"', '"sinus","kind":[]', '"block"'):
+        path.write_text(f"{header}\n{edit}\n".replace('"af"', damaged))
+        with pytest.raises(EcgdvcError, match="line 2"):
+            opened(*case)
 
 
 def test_a_run_of_v_beats_set_by_hand_becomes_a_rhythm(opened, heart):

@@ -82,7 +82,7 @@ def test_a_line_cut_by_a_crash_is_dropped(path, case):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 2', '"format_version": 3', "upgrade"),
+        ('"format_version": 3', '"format_version": 4', "upgrade"),
         ('"labels":"Q"', '"labels":' + "[" * 5000, "line 2"),
         ('"labels":"Q"', '"labels":"X"', "line 2"),
         ("{", "", "not a review journal"),

@@ -58,10 +58,10 @@ function cursorEdge(step) {
 }
 
 function saySpan() {
-  const { rhythm, start, stop, beats } = current.span;
+  const { rhythm, kind, start, stop, beats } = current.span;
   const isEmpty = !beats && !BEATLESS.includes(rhythm) && stop - start > 2 * fsHz;
   const advice = isEmpty ? " It holds no beats: add them, or it will count as a pause." : "";
-  say(`${rhythmName(rhythm)} from ${clock(start)} to ${clock(stop)}.${advice}`);
+  say(`${rhythmName(kind ?? rhythm)} from ${clock(start)} to ${clock(stop)}.${advice}`);
 }
 
 async function openList(name, id, waiting) {
@@ -86,8 +86,8 @@ export const commands = {
     const verb = { label: "labelling", delete: "deleting", adapt: "adapting" }[action];
     say(verb ? `undid ${verb} ${counted(beats, "beat")}.` : "undid a change to the rhythms.");
   },
-  async rhythm({ rhythm }) {
-    await editSpan("rhythm", { sample: current.sample ?? 0, rhythm });
+  async rhythm({ rhythm, kind }) {
+    await editSpan("rhythm", { sample: current.sample ?? 0, rhythm, kind });
     saySpan();
   },
   async moveEnd({ step }) {

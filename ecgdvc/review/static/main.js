@@ -69,7 +69,7 @@ strip.listen(
   (sample) => enqueue(() => selectSample(sample)),
   (edge, to) => enqueue(() => commands.moveEdge({ edge, to })),
 );
-onRelabel((rhythm) => enqueue(() => commands.rhythm({ rhythm })));
+onRelabel((choice) => enqueue(() => commands.rhythm(choice)));
 enqueue(async () => {
   setState(await look("state"));
   await selectGroup(0);

@@ -28,10 +28,11 @@ function beatLabel(beat) {
 }
 
 // A bar that repeats its name, so that one is always in view.
-function rhythmBar({ rhythm, across: [left, right] }) {
-  const bar = svg("g", { class: `rhythm ${rhythm}` }, svg("rect", { x: left, width: right - left, y: -BAND_MM, height: RHYTHM_MM }));
-  for (let x = left + 2; x + 1.6 * shortNames[rhythm].length < right; x += NAME_EVERY_MM) {
-    bar.append(svg("text", { x, y: 3.3 - BAND_MM }, shortNames[rhythm]));
+function rhythmBar({ rhythm, kind, across: [left, right] }) {
+  const name = shortNames[kind ?? rhythm];
+  const bar = svg("g", { class: `rhythm ${rhythm} ${kind ?? ""}` }, svg("rect", { x: left, width: right - left, y: -BAND_MM, height: RHYTHM_MM }));
+  for (let x = left + 2; x + 1.6 * name.length < right; x += NAME_EVERY_MM) {
+    bar.append(svg("text", { x, y: 3.3 - BAND_MM }, name));
   }
   return bar;
 }
@@ -53,6 +54,7 @@ export function drawPaper(row, start, stop, levels, gain) {
     ...row.unreadable.map(([x, end]) => svg("rect", { class: "lost", x, width: end - x, height: GRID_MM })),
     ...row.intervals.filter(({ ms }) => ms > 400).map(({ x, ms }) => svg("text", { class: "interval", x, y: -2.4 }, ms)),
     ...row.beats.map(beatLabel),
+    ...row.blocked_p_waves.map((x) => svg("path", { class: "blocked-p", d: `M${x} 3.4l-1.1-2.6h2.2z` })),
     ...row.rhythms.map(rhythmBar),
     ...row.rhythms.filter((span) => span.start > start).map((span) => handle(span.start, start)),
   ];

@@ -3,19 +3,20 @@ import { look } from "./api.js";
 import { byId, clock, length, svg } from "./dom.js";
 
 const picker = byId("rhythm");
-export const rhythmName = (rhythm) => picker.querySelector(`[value=${rhythm}]`).textContent;
+export const rhythmName = (rhythmOrKind) => picker.querySelector(`[value=${rhythmOrKind}]`).textContent;
 
-export function drawRhythms(paths) {
-  const lanes = Object.entries(paths).map(([rhythm, d]) =>
-    svg("path", { class: `bars ${rhythm}`, d }, svg("title", {}, rhythmName(rhythm))),
-  );
+const bars = (name, d) => svg("path", { class: `bars ${name}`, d }, svg("title", {}, rhythmName(name)));
+
+export function drawRhythms(paths, completeBlock) {
+  const lanes = Object.entries(paths).map(([rhythm, d]) => bars(rhythm, d));
+  if (completeBlock) lanes.push(bars("complete", completeBlock));
   byId("overview-rhythms").replaceChildren(...lanes);
 }
 
 export async function showSpan(sample) {
   const span = await look("span", { sample });
-  picker.value = span.rhythm;
-  picker.className = span.rhythm;
+  picker.value = span.kind ?? span.rhythm;
+  picker.className = `${span.rhythm} ${span.kind ?? ""}`;
   const source = span.reviewed ? "set by you" : `the model is ${Math.floor(100 * span.confidence)}% sure`;
   byId("span").textContent = `${clock(span.start)} to ${clock(span.stop)}, ${length(span.stop - span.start)}, ${source}`;
   return span;
@@ -23,7 +24,7 @@ export async function showSpan(sample) {
 
 export function onRelabel(relabel) {
   picker.onchange = () => {
-    relabel(picker.value);
+    relabel({ ...picker.selectedOptions[0].dataset });
     picker.blur(); // so that the next key is a command again
   };
 }

@@ -18,7 +18,7 @@ export function setState(state) {
   for (const [label, path] of Object.entries(state.overview)) byId(`overview-${label}`).setAttribute("d", path);
   byId("saved").textContent = state.edits ? `${counted(state.edits, "edit")} saved` : "No edits yet";
   byId("undo").disabled = !state.edits;
-  drawRhythms(state.rhythms);
+  drawRhythms(state.rhythms, state.complete_block);
   drawGroups(state.groups);
 }
 
