@@ -1,9 +1,9 @@
-"""Writes recorded/: what commit 9fef670 offered, and files that it made from simulated patients.
+"""Writes recorded/<release>/: what a release offered, and files that it made from simulations.
 
-Run it only to add a kind of file, never to make a failing test pass. It needs a scratch clone of
-that commit, to which it adds the documented `centroid` model:
+Run it only to add a release or a kind of file, never to make a failing test pass. It needs a
+scratch clone of the release's commit, to which it adds the documented `centroid` model:
 
-    git clone . ../released && cd ../released && git switch --detach 9fef670
+    git clone . ../released && cd ../released && git switch --detach 35c54cc
     PYTHONPATH=$PWD python PATH/TO/tests/released/record.py
 """
 
@@ -14,10 +14,24 @@ import re
 import shutil
 import sys
 import tempfile
+from functools import partial
 from importlib import import_module, invalidate_caches
 from pathlib import Path
 
-from released_use import COMMANDS, ECGDVC, PATIENT, RECEIPT_FOLDER, RECORDED, json_keys, run
+from released_use import (
+    COMMANDS,
+    COMMITS,
+    ECGDVC,
+    FIRST,
+    PATIENT,
+    RECEIPT_FOLDER,
+    RECORDED,
+    bare_names,
+    csv_columns,
+    json_keys,
+    read_listing,
+    run,
+)
 from ruamel.yaml import YAML
 
 import ecgdvc
@@ -32,7 +46,9 @@ from ecgdvc.models.registry import build_model
 from ecgdvc.models.store import StoredModel, load_model, save_model
 from ecgdvc.signal.preprocessing import Preprocessing
 
-COMMIT = "9fef670"
+HEAD = run("git", "rev-parse", "HEAD")
+RELEASE = next((release for release, commit in COMMITS.items() if HEAD.startswith(commit)), "")
+FOLDER = RECORDED / RELEASE
 # Each applies to the models that have such a setting.
 TINY = {
     "rows": 8,
@@ -49,17 +65,21 @@ TINY = {
 
 
 def main():
-    is_released = run("git", "rev-parse", "HEAD").startswith(COMMIT)
-    if not (is_released and Path(ecgdvc.__file__).is_relative_to(Path.cwd())):
-        sys.exit(f"run this in a clone of commit {COMMIT}, with that folder as PYTHONPATH")
-    shutil.rmtree(RECORDED, ignore_errors=True)
-    write_patient(PATIENT.parent, PATIENT.stem, seed=9, duration_s=40)
+    if not (RELEASE and Path(ecgdvc.__file__).is_relative_to(Path.cwd())):
+        sys.exit(f"run this in a clone of one of {COMMITS}, with that folder as PYTHONPATH")
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    FOLDER.mkdir(parents=True)
+    if RELEASE == FIRST:
+        write_patient(PATIENT.parent, PATIENT.stem, seed=9, duration_s=40)
     record_python_interface()
     record_documents()
     with tempfile.TemporaryDirectory() as scratch:
         record_commands(Path(scratch))
     record_results()
     record_tables_and_models()
+    if RELEASE != FIRST:
+        record_span_table()
+        record_promised_names()
 
 
 def record_python_interface():
@@ -70,7 +90,7 @@ def record_python_interface():
             module = import_module(".".join(path.with_suffix("").parts).removesuffix(".__init__"))
             names = described(module, ast.parse(path.read_text("utf-8")).body)
             lines.append(" ".join([module.__name__, *getattr(module, "__all__", []), *names]))
-    (RECORDED / "interface.txt").write_text("\n".join(lines) + "\n")
+    (FOLDER / "interface.txt").write_text("\n".join(lines) + "\n")
 
 
 def described(owner, statements, prefix=""):
@@ -101,13 +121,45 @@ def parameters(value):
     return f"({','.join([*positional, '*', *keywords] if keywords else positional)})"
 
 
+def record_promised_names():
+    """The part of the interface that the docs showed or the first release had, under any name."""
+    pages = (Path("README.md"), *Path("docs").glob("*.md"))
+    text = "\n".join(page.read_text("utf-8") for page in pages)
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"(?s:```.*?```)|`.*?`", text))))
+    interface = read_listing(FOLDER / "interface.txt")
+    first = read_listing(RECORDED / FIRST / "interface.txt")
+    linked = {path.replace("/", ".") for path in re.findall(r"\(\.\./(ecgdvc/\S+)\.py\)", text)}
+    shown = [m for m in interface | first if m in linked or re.search(rf"{re.escape(m)}\b", text)]
+
+    promised = {module: set() for module in shown}
+    for module in map(import_module, shown):
+        for word in filter(partial(hasattr, module), words):
+            value = getattr(module, word)
+            home = value.__module__ if callable(value) else module.__name__
+            members = {f"{word}.{member}" for member in words if hasattr(value, member)}
+            promised.setdefault(home, set()).update({word, *members})
+    aliases = import_module("ecgdvc.aliases")
+    for module, entries in first.items():
+        names = {aliases.RENAMED.get(name, name) for name in bare_names(entries)}
+        for home in (module, *aliases.new_homes(module)):
+            promised.setdefault(home, set()).update(names)
+
+    lines = (
+        " ".join([module, *(name for name in bare_names(entries) if name in promised[module])])
+        for module, entries in interface.items()
+        if module in promised
+    )
+    (FOLDER / "promised.txt").write_text("\n".join(lines) + "\n")
+
+
 def record_documents():
     """The examples as the pages gave them, as .txt so that no formatter touches them."""
-    folder = RECORDED / "documented"
+    folder = FOLDER / "documented"
     folder.mkdir()
     for page in Path("docs").glob("*.md"):
-        if programs := code_blocks(page, "python"):
-            (folder / f"{page.stem}.txt").write_text("\n".join(programs))
+        for number, program in enumerate(code_blocks(page, "python"), 1):
+            name = page.stem if number == 1 else f"{page.stem}_{number}"
+            (folder / f"{name}.txt").write_text(program)
     (folder / "centroid.yaml").write_text(code_blocks(Path("docs/extending.md"), "yaml")[1])
     shutil.copy("params.yaml", folder)
 
@@ -121,11 +173,13 @@ def record_commands(scratch):
     for command in COMMANDS:
         options = run(*ECGDVC, command, "--help")
         offered[command] = re.findall(r"^  (--[a-z-]+)", options, re.MULTILINE)
-    write_lists(RECORDED / "options.json", offered)
-    write_lists(RECORDED / "keys.json", json_keys(scratch))
-    (RECORDED / "review").mkdir()
-    for name in ("patient.review.jsonl", "patient.labels.csv", "patient.reviewed.csv"):
-        shutil.copy(scratch / name, RECORDED / "review")
+    write_lists(FOLDER / "options.json", offered)
+    write_lists(FOLDER / "keys.json", json_keys(scratch, RELEASE))
+    write_lists(FOLDER / "columns.json", csv_columns(scratch))
+    (FOLDER / "review").mkdir()
+    for suffix in ("review.jsonl", "labels.csv", "reviewed.csv", "rhythms.csv"):
+        for path in scratch.glob(f"patient.{suffix}"):
+            shutil.copy(path, FOLDER / "review")
 
 
 def write_lists(path, lists):
@@ -135,28 +189,39 @@ def write_lists(path, lists):
 
 def record_results():
     for folder, options in (("results", []), ("results_with_waves", ["--waves"])):
-        run(*ECGDVC, "classify", PATIENT, "--out", RECORDED / folder, *options)
-        receipt = RECORDED / folder / ".patient.receipt"
+        run(*ECGDVC, "classify", PATIENT, "--out", FOLDER / folder, *options)
+        receipt = FOLDER / folder / ".patient.receipt"
         receipt.write_text(receipt.read_text().replace(str(PATIENT.parent), RECEIPT_FOLDER))
 
 
 def record_tables_and_models():
     recording, annotations = ecgdvc.read(PATIENT), read_annotations(PATIENT.with_suffix(".atr"))
     beats, _ = annotations.beats(CLASS_MAPS["chazal"])
-    write_beat_table(RECORDED / "beats.parquet", [beat_rows(recording, annotations, "test")])
+    write_beat_table(FOLDER / "beats.parquet", [beat_rows(recording, annotations, "test")])
     arrays = {"signal": recording.block(0, 100), "beats": beats}
-    write_arrays(RECORDED / "arrays.safetensors", arrays, leads=recording.leads)
+    write_arrays(FOLDER / "arrays.safetensors", arrays, leads=recording.leads)
 
-    shutil.copy(RECORDED / "documented/extending.txt", "ecgdvc/models/centroid.py")
+    shutil.copy(FOLDER / "documented/extending.txt", "ecgdvc/models/centroid.py")
     invalidate_caches()
     params = YAML(typ="safe").load(Path("params.yaml"))
-    centroid = YAML(typ="safe").load(RECORDED / "documented/centroid.yaml")
+    centroid = YAML(typ="safe").load(FOLDER / "documented/centroid.yaml")
     probabilities = {}
     for name, section in (params["models"] | centroid["models"]).items():
-        folder = RECORDED / "models" / name
+        folder = FOLDER / "models" / name
         save_model(folder, trained(name, shrunk(section), params))
         probabilities[name] = load_model(folder).predict(recording, beats)
-    write_arrays(RECORDED / "probabilities.safetensors", probabilities)
+    write_arrays(FOLDER / "probabilities.safetensors", probabilities)
+
+
+def record_span_table():
+    from ecgdvc.datasets.rhythms.span_table import Span, write_span_table
+
+    spans = [
+        Span("clinic", "a", "train", 0.0, 12.5, "sinus", "(N"),
+        Span("clinic", "a", "train", 12.5, 40.0, "af", "(AFIB"),
+        Span("clinic", "b", "test", 0.0, 30.0, "not_af", ""),
+    ]
+    write_span_table(FOLDER / "spans.parquet", spans)
 
 
 def shrunk(settings):

@@ -1,4 +1,4 @@
-"""The programs that the docs of commit 9fef670 showed still run, word for word."""
+"""The programs that the docs of each release showed still run, word for word."""
 
 import json
 import os
@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import edfio
+import neurokit2
 import numpy as np
+import pandas
 import pytest
-from released_use import ECGDVC, PATIENT, RECORDED, run
+from released_use import ECGDVC, FIRST, PATIENT, RECORDED, run
 from ruamel.yaml import YAML
 
 import ecgdvc
@@ -20,17 +22,16 @@ from stages.params import Params
 from stages.validation import validate
 
 ROOT = Path(__file__).parents[2]
-DOCUMENTED = RECORDED / "documented"
 BEATS, _ = read_annotations(PATIENT.with_suffix(".atr")).beats(CLASS_MAPS["chazal"])
 
 
-def released_params():
-    return YAML(typ="safe").load(DOCUMENTED / "params.yaml")
+def released_params(recorded):
+    return YAML(typ="safe").load(recorded / "documented/params.yaml")
 
 
 @pytest.fixture
-def example(tmp_path, monkeypatch):
-    """Runs a page's program among the files and names that it assumes; gives its variables."""
+def examples_folder(tmp_path, monkeypatch):
+    """Works among the recordings that the docs assume."""
     monkeypatch.chdir(tmp_path)
     recording = ecgdvc.read(PATIENT)
     two_minutes = np.tile(recording.signal, (3, 1)).astype(float)
@@ -41,12 +42,18 @@ def example(tmp_path, monkeypatch):
     for name in ("holter.edf", "recording.edf"):
         edfio.Edf(leads).write(name)
     np.savetxt("strip.csv", recording.signal[:, 0], "%.3f")
-    shutil.copytree(RECORDED / "models/cnn", "models/cnn")
+
+
+@pytest.fixture
+def example(examples_folder, recorded):
+    """Runs a page's program among the names that it assumes, and gives its variables."""
+    shutil.copytree(recorded / "models/cnn", "models/cnn")
+    recording = ecgdvc.read(PATIENT)
 
     def run_page(page):
         blocks = np.array_split(recording.signal, 7)
         names = {"ecgdvc": ecgdvc, "recording": recording, "beat_samples": BEATS, "blocks": blocks}
-        exec((DOCUMENTED / f"{page}.txt").read_text("utf-8"), names)
+        exec((recorded / f"documented/{page}.txt").read_text("utf-8"), names)
         return names
 
     return run_page
@@ -84,6 +91,15 @@ def test_the_waves_example(example):
     assert np.nanmedian(marks["qrs_onset"] - BEATS) < 0 < np.nanmedian(marks["qrs_offset"] - BEATS)
 
 
+def test_the_variability_example(examples_folder):
+    run(*ECGDVC, "classify", "holter.edf", "--nn", "--out", "results")
+    names = {"pandas": pandas, "neurokit2": neurokit2}
+    exec((RECORDED / "0.2.0/documented/measures.txt").read_text("utf-8"), names)
+    assert names["nn"]["nn_ms"].median() == pytest.approx(
+        np.median(np.diff(BEATS)) / 0.36, rel=0.05
+    )
+
+
 @pytest.mark.parametrize(
     ("commands", "written"),
     [
@@ -98,39 +114,65 @@ def test_the_waves_example(example):
             ],
             "r/batch.csv",
         ),
+        (
+            [
+                "simulate --out demo --duration 40 --rhythm af",
+                "classify demo --out r",
+                "score demo r --test ec57 --start 0",
+                "review demo/simulated0.hea --report --start 14:05 --out r",
+            ],
+            "r/simulated0.reviewed.html",
+        ),
     ],
 )
-def test_the_command_lines(example, commands, written):
+def test_the_command_lines(examples_folder, commands, written):
+    shutil.copytree(RECORDED / FIRST / "models/cnn", "models/cnn")
     for command in commands:
         run(*ECGDVC, *command.split())
     assert Path(written).stat().st_size > 0
 
 
-def test_the_stream_command(example):
+def test_the_stream_command(examples_folder):
     lines = run(*ECGDVC, "stream", "--fs", 360, input=Path("strip.csv").read_text()).splitlines()
     beats = [event for event in map(json.loads, lines) if event["event"] == "beat"]
     assert len(beats) == pytest.approx(len(BEATS), rel=0.1)
     assert {"sample", "time_s", "label", "decided_s", "p_n", "p_q", "quality"} <= beats[0].keys()
 
 
-@pytest.mark.parametrize("model", released_params()["models"])
-def test_the_released_parameters_are_valid(model):
-    assert validate(Params(released_params() | {"model": model})).model == model
+def test_the_released_parameters_are_valid_for_every_model(recorded):
+    params = released_params(recorded)
+    for model in params["models"]:
+        assert validate(Params(params | {"model": model})).model == model
 
 
 @pytest.fixture
-def with_centroid(tmp_path):
-    """Today's code, with the one-file model saved where the released docs said."""
+def project(tmp_path):
+    """A copy of today's code, for the files that the docs told a user to add."""
     project = tmp_path / "project"
     for folder in ("ecgdvc", "stages", "tools"):
         shutil.copytree(ROOT / folder, project / folder)
     for file in ("dvc.yaml", ".dvcignore"):
         shutil.copy(ROOT / file, project)
-    shutil.copy(DOCUMENTED / "extending.txt", project / "ecgdvc/models/centroid.py")
     return project
 
 
-def test_a_stored_one_file_model_gives_the_same_probabilities(with_centroid):
+@pytest.fixture
+def with_centroid(project, recorded):
+    shutil.copy(recorded / "documented/extending.txt", project / "ecgdvc/models/centroid.py")
+    return project
+
+
+def test_the_one_file_format_is_read(project):
+    shutil.copy(
+        RECORDED / "0.2.0/documented/extending_2.txt", project / "ecgdvc/io/devices/acme.py"
+    )
+    microvolts = np.rint(1000 * ecgdvc.read(PATIENT).signal[:5000, 0]).astype("<i2")
+    (project / "strip.bin").write_bytes(b"ACME" + microvolts.tobytes())
+    info = json.loads(run(*ECGDVC, "info", "strip.bin", "--json", cwd=project))
+    assert (info["format"], info["fs_hz"], info["samples"]) == ("Acme", 500, 5000)
+
+
+def test_a_stored_one_file_model_gives_the_same_probabilities(with_centroid, recorded):
     program = (
         "import json, sys, ecgdvc, numpy\n"
         "from ecgdvc.models.store import load_model\n"
@@ -138,15 +180,15 @@ def test_a_stored_one_file_model_gives_the_same_probabilities(with_centroid):
         "beats = numpy.array(json.loads(beats))\n"
         "print(load_model(model).predict(ecgdvc.read(recording), beats).tolist())\n"
     )
-    arguments = RECORDED / "models/centroid", PATIENT, BEATS.tolist()
+    arguments = recorded / "models/centroid", PATIENT, BEATS.tolist()
     printed = run(sys.executable, "-c", program, *arguments, cwd=with_centroid)
-    released, _ = read_arrays(RECORDED / "probabilities.safetensors")
+    released, _ = read_arrays(recorded / "probabilities.safetensors")
     np.testing.assert_allclose(json.loads(printed), released["centroid"], atol=1e-4)
 
 
-def test_the_one_file_model_trains_from_the_released_parameters(with_centroid, tmp_path):
-    params = released_params() | {"model": "centroid"}
-    params["models"] |= YAML(typ="safe").load(DOCUMENTED / "centroid.yaml")["models"]
+def test_the_one_file_model_trains_from_the_released_parameters(with_centroid, recorded, tmp_path):
+    params = released_params(recorded) | {"model": "centroid"}
+    params["models"] |= YAML(typ="safe").load(recorded / "documented/centroid.yaml")["models"]
     params["data"]["source"] = "simulated"
     params["data"]["simulated"] |= {"patients": 2, "duration_s": 40}
     params["evaluate"]["bootstrap_draws"] = 50

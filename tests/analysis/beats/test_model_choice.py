@@ -6,7 +6,7 @@ import pytest
 
 import ecgdvc
 
-TRAINED = Path(__file__).parents[2] / "released/recorded/models/context"
+TRAINED = Path(__file__).parents[2] / "released/recorded/0.1.0/models/context"
 ADVICE = "give models/context"
 
 
