@@ -9,18 +9,19 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from ecgdvc.core.recording import SampleSource
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, frame_starts, input_span, resample
 from ecgdvc.signal.rows import median
-from ecgdvc.signal.spikes import remove_spikes
+from ecgdvc.signal.spikes import frame_ranges, remove_spikes
 
 CUTOFF_HZ = 36.0
 _MARGIN_FRAMES = 6  # the baseline filters reach 1.2 s
 _BASELINE_STEP = 4  # medians at 32 Hz cost a quarter, and the baseline is far slower than that
 _BASELINE_MEDIANS = (7, 19)  # 219 and 594 ms
 _TREND_WIDTH = 25  # 781 ms
+_DROWNED = 12  # a frame's range before the filters, over its range after them
 
 
 @dataclass(frozen=True, eq=False)
 class Conditioned:
-    """Whole frames of a recording. Both arrays have a row per lead."""
+    """Whole frames of a recording. Each array has a row per lead."""
 
     signal: NDArray[np.float32]
     missing: NDArray[np.bool_]  # frames that are mostly NaN; their signal is zero
@@ -28,6 +29,9 @@ class Conditioned:
     first_frame: int
     recording_s: float = np.inf  # the length of the whole recording
     had_spikes: bool = False  # which were taken out
+    spikes: NDArray[np.bool_] | None = None  # the frames that they were taken from
+    drowned: NDArray[np.bool_] | None = None  # frames with nearly nothing but hum
+    baseline: NDArray[np.float32] | None = None  # what was subtracted, in the middle of each frame
 
 
 def condition(
@@ -64,13 +68,27 @@ def condition(
 
     leads = _extend(leads, max(-start, 0), max(end - source.shape[0], 0), fs_hz)
     signal = resample(leads, fs_hz, *wide, CUTOFF_HZ)
-    if had_spikes := not keep_spikes and remove_spikes(leads, signal, wide_edges, fs_hz):
-        signal = resample(leads, fs_hz, *wide, CUTOFF_HZ)
+    ranges = with_spikes = frame_ranges(leads, wide_edges)
+    had_spikes = not keep_spikes and remove_spikes(leads, signal, wide_edges, fs_hz, ranges)
+    if had_spikes:
+        signal, ranges = resample(leads, fs_hz, *wide, CUTOFF_HZ), frame_ranges(leads, wide_edges)
+    middles = signal[:, FRAME // 2 :: FRAME]
     signal = remove_baseline(signal)
-    frames = signal.reshape(len(leads), -1, FRAME)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES].copy()
+    own = np.s_[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
+    baseline = (middles - signal[:, FRAME // 2 :: FRAME])[own]
+    kept = frame_ranges(signal, np.arange(0, signal.shape[1] + 1, FRAME))
+    frames = signal.reshape(len(leads), -1, FRAME)[own].copy()
     frames[missing | flat] = 0
     return Conditioned(
-        frames.reshape(len(leads), -1), missing, flat, first, source.shape[0] / fs_hz, had_spikes
+        frames.reshape(len(leads), -1),
+        missing,
+        flat,
+        first,
+        recording_s=source.shape[0] / fs_hz,
+        had_spikes=had_spikes,
+        spikes=(ranges < with_spikes)[own],
+        drowned=(ranges > _DROWNED * kept)[own],
+        baseline=baseline,
     )
 
 

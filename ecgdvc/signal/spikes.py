@@ -20,6 +20,7 @@ def remove_spikes(
     low_passed: NDArray[np.float32],
     edges: NDArray[np.int64],
     fs_hz: float,
+    ranges: NDArray[np.float32] | None = None,
 ) -> bool:
     """Replace the spikes in `leads` with the running median, and tell whether there were any.
 
@@ -28,9 +29,10 @@ def remove_spikes(
         low_passed: The same, resampled into whole frames.
         edges: Where each of those frames begins in `leads`, and where the last one ends.
         fs_hz: The rate of `leads`.
+        ranges: The `frame_ranges` of `leads`, if they are at hand.
     """
-    ranges = _ranges(leads[:, : edges[-1]], edges[:-1])
-    kept = _ranges(low_passed, np.arange(0, low_passed.shape[1], FRAME))
+    ranges = frame_ranges(leads, edges) if ranges is None else ranges
+    kept = frame_ranges(low_passed, np.arange(0, low_passed.shape[1] + 1, FRAME))
     kept = maximum_filter1d(kept, 3)  # a frame's edge may cut a QRS
     lead, frame = np.nonzero(ranges > _SHRINKS_BY * kept)
     if len(lead) == 0:
@@ -51,5 +53,7 @@ def remove_spikes(
     return len(row) > 0
 
 
-def _ranges(leads: NDArray[np.float32], starts: NDArray[np.int64]) -> NDArray[np.float32]:
+def frame_ranges(leads: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:
+    """For each lead, the highest sample less the lowest between each two `edges`."""
+    leads, starts = leads[:, : edges[-1]], edges[:-1]
     return np.maximum.reduceat(leads, starts, axis=1) - np.minimum.reduceat(leads, starts, axis=1)

@@ -1,5 +1,8 @@
 """The trailing stretch of a live signal, conditioned once as it arrives."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +11,7 @@ from ecgdvc.signal.conditioning import Conditioned, condition
 from ecgdvc.signal.resample import FRAME, frames_in
 
 _FILTER_REACH_FRAMES = frames_in(2)
+_BY_FRAME = ("missing", "flat", "spikes", "drowned", "baseline")
 
 
 class _Samples:
@@ -34,8 +38,8 @@ class Trail:
 
     def __init__(self, leads: int, fs_hz: float) -> None:
         self.leads, self._fs_hz, self._samples = leads, fs_hz, _Samples(leads)
-        no_frames = np.empty((leads, 0), bool)
-        self._block = Conditioned(np.empty((leads, 0), np.float32), no_frames, no_frames, 0)
+        no_frames: dict[str, Any] = dict.fromkeys(_BY_FRAME, np.empty((leads, 0), bool))
+        self._block = Conditioned(np.empty((leads, 0), np.float32), first_frame=0, **no_frames)
 
     def advance(self, arrived: list[NDArray[np.float32]], first: int, stop: int) -> Conditioned:
         """Take the samples that have `arrived`, and give the frames from `first` up to `stop`."""
@@ -45,11 +49,10 @@ class Trail:
         self._samples.move(int(first_samples(oldest_read, fs_hz)), arrived)
         new = condition(self._samples, fs_hz, unsettled, stop)
         start, end = first - old.first_frame, unsettled - old.first_frame
-        self._block = Conditioned(
-            np.concatenate([old.signal[:, start * FRAME : end * FRAME], new.signal], axis=1),
-            np.concatenate([old.missing[:, start:end], new.missing], axis=1),
-            np.concatenate([old.flat[:, start:end], new.flat], axis=1),
-            first,
-            new.recording_s,
-        )
+        joined: dict[str, Any] = {
+            name: np.hstack([getattr(old, name)[:, start:end], getattr(new, name)])
+            for name in _BY_FRAME
+        }
+        signal = np.hstack([old.signal[:, start * FRAME : end * FRAME], new.signal])
+        self._block = replace(new, signal=signal, first_frame=first, **joined)
         return self._block

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ecgdvc.networks.detector.levelling import frame_peaks
+from ecgdvc.networks.detector.normalisation import frame_peaks
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import Mask, bridge_brief_gaps, drop_brief, holding, widen
 from ecgdvc.signal.resample import FRAME, FRAME_S, frames_in
@@ -15,11 +15,13 @@ _LONG_NOISE_S = 4.25
 
 
 def lost_leads(block: Conditioned) -> Mask:
-    """For each lead, the frames in which it is missing or exactly flat."""
-    if not block.flat.any():
-        return block.missing
-    # A lead jumps to a flat line, and the jump is no beat.
-    return block.missing | widen(drop_brief(block.flat, _FLAT_S), FRAME_S)
+    """For each lead, the frames in which it is missing, exactly flat, or only hums."""
+    lost = block.missing
+    for silent in (block.flat, block.drowned):
+        if silent is not None and silent.any():
+            # A lead jumps to such a state, and the jump is no beat.
+            lost = lost | widen(drop_brief(silent, _FLAT_S), FRAME_S)
+    return lost
 
 
 def noisy_frames(noise: NDArray[np.float32], loud: Mask) -> Mask:
@@ -38,7 +40,7 @@ def noisy_frames(noise: NDArray[np.float32], loud: Mask) -> Mask:
 
 
 def loud_without_beats(leads: NDArray[np.float32], beat_frames: NDArray[np.intp]) -> Mask:
-    """Large waves in the levelled `leads` with no beat among them, which are never a pause."""
+    """Large waves in the normalised `leads` with no beat among them, which are never a pause."""
     has_beat = holding(beat_frames, leads.shape[1] // FRAME)
     beatless = drop_brief(~widen(has_beat, FRAME_S), 1.25)
     if not beatless.any():
