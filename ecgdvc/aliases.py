@@ -10,6 +10,7 @@ from types import ModuleType
 MOVED = {
     "analysis.adaptation": ["analysis.beats.adaptation"],
     "analysis.beat_files": ["analysis.output.beat_files"],
+    "analysis.beats.clarity": ["analysis.beats.lead_quality"],
     "analysis.beats.digits": ["analysis.output.digits"],
     "analysis.beats.files": ["analysis.output.beat_files"],
     "analysis.blocks": ["analysis.beats.blocks"],
@@ -33,6 +34,12 @@ MOVED = {
     "datasets.beat_table": ["datasets.tables.beat_table"],
     "datasets.cohort": ["datasets.sources.cohort"],
     "datasets.download": ["datasets.sources.download"],
+    "datasets.excerpts": ["datasets.composition.excerpts"],
+    "datasets.excerpts.excerpt": ["datasets.composition.excerpts.excerpt"],
+    "datasets.excerpts.extremes": ["datasets.composition.excerpts.extremes"],
+    "datasets.excerpts.rhythms": ["datasets.composition.excerpts.rhythms"],
+    "datasets.excerpts.source": ["datasets.composition.excerpts.source"],
+    "datasets.excerpts.synthesis": ["datasets.composition.excerpts.synthesis"],
     "datasets.fetch": ["datasets.sources.fetch"],
     "datasets.manifest": ["datasets.sources.manifest"],
     "datasets.prepared": [
@@ -44,8 +51,8 @@ MOVED = {
     "datasets.splits": ["datasets.sources.splits"],
     "io.annotations": ["io.wfdb.annotations", "core.annotations"],
     "io.apple_watch": ["io.tables.apple_watch"],
-    "io.atomic": ["core.atomic"],
     "io.assemble": ["io.channels.assemble"],
+    "io.atomic": ["core.atomic"],
     "io.cells": ["io.tables.cells"],
     "io.checksums": ["core.checksums"],
     "io.contents": ["io.channels.contents"],
@@ -70,7 +77,15 @@ MOVED = {
     "io.wfdb_writer": ["io.wfdb.writer"],
     "models.alexnet": ["models.alexnet.model"],
     "models.context": ["models.context.model"],
+    "models.context.faults": [
+        "datasets.composition.augmentation.marks",
+        "datasets.composition.excerpts.noisy",
+    ],
+    "models.context.lessons": ["datasets.composition.excerpts.noisy"],
+    "models.context.time_lines": ["datasets.composition.excerpts.rr_series"],
     "models.sda": ["models.sda.model"],
+    "networks.detector.detection": ["networks.detector.detection"],
+    "networks.detector.levelling": ["networks.detector.normalisation"],
     "report.review": ["review"],
     "report.review.actions": ["review.actions"],
     "report.review.export": ["review.export"],
@@ -85,7 +100,7 @@ MOVED = {
     "signal.filters": ["models.alexnet.filters", "models.dnn"],
     "signal.mfswt": ["models.sda.mfswt"],
     "signal.pan_tompkins": ["baselines.pan_tompkins"],
-    "signal.qrs": ["networks.detector.detection", "networks.detector.levelling"],
+    "signal.qrs": ["networks.detector.detection", "networks.detector.normalisation"],
     "signal.wave_windows": ["networks.delineator.windows"],
     "training.backbones": ["models.alexnet.backbones"],
     "training.beat_autoencoder": ["models.parts.autoencoder"],
@@ -95,15 +110,23 @@ MOVED = {
     "training.delineator_network": ["networks.delineator.training.network"],
     "training.detector_batches": ["networks.detector.training.batches"],
     "training.detector_network": ["networks.detector.training.network"],
-    "training.excerpts": ["datasets.excerpts"],
-    "training.excerpts.excerpt": ["datasets.excerpts.excerpt"],
-    "training.excerpts.rhythms": ["datasets.excerpts.rhythms"],
-    "training.excerpts.source": ["datasets.excerpts.source"],
-    "training.excerpts.synthesis": ["datasets.excerpts.synthesis"],
+    "training.excerpts": ["datasets.composition.excerpts"],
+    "training.excerpts.excerpt": ["datasets.composition.excerpts.excerpt"],
+    "training.excerpts.rhythms": ["datasets.composition.excerpts.rhythms"],
+    "training.excerpts.source": ["datasets.composition.excerpts.source"],
+    "training.excerpts.synthesis": ["datasets.composition.excerpts.synthesis"],
     "training.network_model": ["models.parts.network_model", "training.schedule"],
 }
 # A released name, and what it is called now.
-RENAMED = {"Descent": "GradientDescent"}
+RENAMED = {
+    "Descent": "GradientDescent",
+    "Lesson": "NoisyExcerpt",
+    "Lessons": "NoisyExcerpts",
+    "TimeLines": "RrSeries",
+    "clarity": "lead_quality",
+    "level": "normalise",
+    "levelled_leads": "normalised_leads",
+}
 
 
 def install() -> None:
@@ -137,12 +160,13 @@ class _Alias(SourceFileLoader):
     """Loads a module that is gone."""
 
     def exec_module(self, module: ModuleType) -> None:
-        homes = new_homes(self.name)
-        if len(homes) == 1 and not hasattr(module, "__path__"):
-            sys.modules[self.name] = import_module(homes[0])
+        homes = list(map(import_module, new_homes(self.name)))
+        is_whole = len(homes) == 1 and vars(homes[0]).keys().isdisjoint(RENAMED.values())
+        if is_whole and not hasattr(module, "__path__"):
+            sys.modules[self.name] = homes[0]
             return
         names = vars(module)
-        for home in map(import_module, reversed(homes)):
+        for home in reversed(homes):
             names |= {name: item for name, item in vars(home).items() if not name.startswith("__")}
         names |= {old: names[new] for old, new in RENAMED.items() if new in names}
 
@@ -160,8 +184,8 @@ def _lookup(module: str) -> Callable[[str], object]:
         # Python probes for dunders and submodules, which must not import a home's framework.
         if not name.startswith("__") and not _is_submodule(module, name):
             for home in map(import_module, new_homes(module)):
-                if hasattr(home, name):
-                    return getattr(home, name)
+                if (present := RENAMED.get(name, name)) in vars(home):
+                    return vars(home)[present]
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return find

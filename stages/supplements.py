@@ -1,4 +1,4 @@
-"""Gather what augments training besides the patients: hand-held strips and real time lines."""
+"""Gather what augments training besides the patients: hand-held strips and real RR series."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

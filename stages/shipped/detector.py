@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
 from ecgdvc.datasets.strips.bank import StripBank
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.networks.detector.training.batches import detector_batches

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from ecgdvc.core.labels import N, S
-from ecgdvc.datasets.excerpts import rhythms
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.source import ExcerptSource
-from ecgdvc.datasets.excerpts.synthesis import render
+from ecgdvc.datasets.composition.augmentation.marks import detector_marks
+from ecgdvc.datasets.composition.excerpts import rhythms
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.rr_series import RrSeries
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.excerpts.synthesis import render
 from ecgdvc.datasets.sources.simulate import simulate
 from ecgdvc.models.context.batches import context_batches
-from ecgdvc.models.context.faults import detector_marks
-from ecgdvc.models.context.time_lines import TimeLines
 from ecgdvc.networks.detector.training.batches import detector_batches
 from ecgdvc.signal.conditioning import condition, to_conditioned
 
@@ -53,18 +53,18 @@ def test_one_seed_gives_the_same_finite_batches(batches, patient):
     assert not np.array_equal(first, draw(1))
 
 
-def test_a_real_time_line_keeps_its_intervals_and_has_no_s_beat_in_af():
+def test_a_real_rr_series_keeps_its_intervals_and_has_no_s_beat_in_af():
     classes = np.tile(np.int8([N, N, N, S]), 50)
     in_af, rr_s = np.arange(200) >= 100, np.linspace(0.5, 1, 200, dtype="f4")
     arrays = {"rr_s": rr_s, "classes": classes, "in_af": in_af}
-    lines = TimeLines({f"time_lines/a/{name}": values for name, values in arrays.items()})
+    lines = RrSeries({f"time_lines/a/{name}": values for name, values in arrays.items()})
     rhythm = lines(np.random.default_rng(0), 500)
     np.testing.assert_array_equal(rhythm.rr_s, rr_s)
     np.testing.assert_array_equal(rhythm.classes, np.where(in_af, N, classes))
-    assert not TimeLines({})
+    assert not RrSeries({})
 
 
-def test_a_jolt_between_beats_gets_a_false_mark_and_the_beats_keep_theirs():
+def test_an_artefact_between_beats_gets_a_false_mark_and_the_beats_keep_theirs():
     positions, noise = np.arange(50.0, 2000, 100), np.zeros((2, 2100), "f4")
     noise[0, 500] = 2
     draws = [detector_marks(positions, noise, np.random.default_rng(seed)) for seed in range(40)]

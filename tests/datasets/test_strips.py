@@ -18,11 +18,11 @@ def heart(beats_s=BEATS_S):
 
 
 @pytest.mark.parametrize("lag_s", [0.4, 0.05], ids=["between beats", "on a beat"])
-def test_a_jolt_goes_to_the_noise_and_every_beat_to_the_heart(lag_s):
-    jolt = -5 * wave([BEATS_S[10] + lag_s], 0.06)
-    strip = separate(heart() + jolt)
+def test_an_artefact_goes_to_the_noise_and_every_beat_to_the_heart(lag_s):
+    artefact = -5 * wave([BEATS_S[10] + lag_s], 0.06)
+    strip = separate(heart() + artefact)
     np.testing.assert_allclose(strip.positions / 128, BEATS_S, atol=0.012)
-    assert np.abs(strip.noise - jolt / 2).mean() < 0.01
+    assert np.abs(strip.noise - artefact / 2).mean() < 0.01
     assert np.abs(strip.heart - heart() / 2).mean() < 0.01
 
 

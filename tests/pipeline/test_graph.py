@@ -113,7 +113,7 @@ def test_a_models_digest_holds_its_own_parts_and_no_other_model():
         return {name for name in ("ae_fnn", "cnn", "context", "dnn") if file in digests[name]}
 
     assert users("ecgdvc/models/parts/autoencoder.py") == {"ae_fnn"}
-    assert users("ecgdvc/datasets/excerpts/rhythms.py") == {"context"}
+    assert users("ecgdvc/datasets/composition/excerpts/rhythms.py") == {"context"}
     assert users("ecgdvc/pretrained/delineator.onnx") == {"dnn"}
 
 

@@ -10,38 +10,36 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ecgdvc.analysis.beats.clarity import clarity
-from ecgdvc.analysis.turns import pass_turn
+from ecgdvc.analysis.beats.lead_quality import lead_quality
 from ecgdvc.models.context.inputs import BeatContext
 from ecgdvc.models.context.timing import REACH
-from ecgdvc.networks.detector.detection import Detection, detect_in, levelled_leads
-from ecgdvc.networks.detector.levelling import Edges
+from ecgdvc.networks.detector.detection import Detection, detect_in, normalised_leads
+from ecgdvc.networks.detector.normalisation import Edges
 from ecgdvc.networks.detector.readability import lost_leads
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import Mask, widen
 from ecgdvc.signal.resample import FRAME, frames_in
 
 _MOMENT_FRAMES, _WHILE_FRAMES = frames_in(3.25), frames_in(24.25)
-# Clarity runs from 0 to 1. A lead between these still has something to add.
+# Quality runs from 0 to 1. A lead between these still has something to add.
 _UNCLEAR, _CLEAR = 0.3, 0.6
 _SPOILT_TEMPLATE_SHARE = 0.3  # of the beats that a template is made from
 
 
 def detect_on_good_leads(block: Conditioned, edges: Edges = "reflect") -> tuple[Detection, Mask]:
     """`detect`, and for each lead the frames in which it was set aside for a better one."""
-    leads = levelled_leads(block, edges)
-    pass_turn()
+    leads = normalised_leads(block, edges)
     if len(leads) == 1:
         return detect_in(block, leads), np.zeros(block.flat.shape, bool)
     lost = lost_leads(block)
-    aside, best = _set_aside(clarity(leads, block.flat, lost), lost)
+    aside, best = _set_aside(lead_quality(leads, block.flat, lost), lost)
     by_frame, (lead, frame) = leads.reshape(len(leads), -1, FRAME), aside.nonzero()
     by_frame[lead, frame] = by_frame[best[frame], frame]
     return detect_in(block, leads), aside
 
 
 def _set_aside(now: NDArray[np.float32], lost: Mask) -> tuple[Mask, NDArray[np.intp]]:
-    """From each lead's clarity: the frames in which it is set aside, and each frame's best lead."""
+    """From each lead's quality: the frames in which it is set aside, and each frame's best lead."""
     if now.min() >= _UNCLEAR:
         return np.zeros(lost.shape, bool), np.zeros(lost.shape[1], np.intp)
     # Noise can pass for a heart for some seconds, so a lead is also judged by the time around.

@@ -27,10 +27,12 @@ def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
     """A badly wrong rate misleads the detector too, so a poor result is tried at other rates."""
     best = beats
     if rates_hz := _rates_to_try(beats):
-        clarity, rival = max((_trial(recording, fs_hz) for fs_hz in rates_hz), key=itemgetter(0))
+        signal_quality, rival = max(
+            (_trial(recording, fs_hz) for fs_hz in rates_hz), key=itemgetter(0)
+        )
         # A trial sees only the middle, which may be clearer at any rate.
-        if _is_clearer(clarity, _clarity(beats)) and _is_clearer(
-            clarity, _trial(recording, recording.fs_hz)[0]
+        if _is_clearer(signal_quality, _signal_quality(beats)) and _is_clearer(
+            signal_quality, _trial(recording, recording.fs_hz)[0]
         ):
             labelled = label_beats(rival, threads=1)
             best = labelled if _explains(labelled, beats) else beats
@@ -50,10 +52,10 @@ def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
 
 def _rates_to_try(beats: LabelledBeats) -> list[int]:
     """None for a clear result. Played too fast, an ECG is still half read, as a fast rhythm."""
-    clarity = _clarity(beats)
-    is_poor = clarity < _POOR
+    signal_quality = _signal_quality(beats)
+    is_poor = signal_quality < _POOR
     is_fast = not is_poor and 60 * beats.fs_hz > TACHYCARDIA_BPM * median(np.diff(beats.samples))
-    lower = is_poor or (is_fast and clarity < 1 - _CLEARLY_BETTER)
+    lower = is_poor or (is_fast and signal_quality < 1 - _CLEARLY_BETTER)
     return [
         fs_hz
         for fs_hz in _TRIAL_RATES_HZ
@@ -75,7 +77,7 @@ def _explains(rival: LabelledBeats, own: LabelledBeats) -> bool:
 
 
 def _trial(recording: Recording, fs_hz: float) -> tuple[float, Recording]:
-    """The middle of the recording as if it were sampled at `fs_hz`, after its clarity then."""
+    """The middle of the recording as if it were sampled at `fs_hz`, after its quality then."""
     middle, half = recording.n_samples // 2, int(_TRIAL_S * fs_hz / 2)
     excerpt = replace(recording, source=recording.block(middle - half, middle + half), fs_hz=fs_hz)
     found, _ = detect_on_good_leads(condition(excerpt.source, fs_hz))
@@ -83,7 +85,7 @@ def _trial(recording: Recording, fs_hz: float) -> tuple[float, Recording]:
     return _likeness_to_an_ecg(quality, found.unreadable.mean()), excerpt
 
 
-def _clarity(beats: LabelledBeats) -> float:
+def _signal_quality(beats: LabelledBeats) -> float:
     unreadable = np.diff(beats.unreadable.reshape(-1, 2)).sum() / beats.n_samples
     return _likeness_to_an_ecg(beats.quality, unreadable)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.datasets.strips.separation import Lead, Strip
 
-_TALLEST_JOLT = 3.0  # in QRS heights; taller ones are drawn no more often
+_TALLEST_ARTEFACT = 3.0  # in QRS heights; taller ones are drawn no more often
 
 
 def packed(strips: Sequence[Strip]) -> dict[str, NDArray]:
@@ -37,7 +37,7 @@ class StripBank:
         )
         positions = np.split(arrays["strips/positions"], beat_ends)
         self.strips = list(map(Strip, hearts, noises, positions))
-        self._odds = np.cumsum([min(np.abs(noise).max(), _TALLEST_JOLT) for noise in noises])
+        self._odds = np.cumsum([min(np.abs(noise).max(), _TALLEST_ARTEFACT) for noise in noises])
 
     def __bool__(self) -> bool:
         return bool(self.strips)

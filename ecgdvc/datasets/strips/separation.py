@@ -36,7 +36,7 @@ class Strip:
 
 def separate(lead: Lead) -> Strip | None:
     """None unless steady beats of one shape account for the whole strip."""
-    sharp = lead - gaussian_filter1d(lead, 0.02 * FS_HZ)  # keeps the QRS, and little of a jolt
+    sharp = lead - gaussian_filter1d(lead, 0.02 * FS_HZ)  # keeps the QRS, and little artefact
     windows = sliding_window_view(np.pad(sharp, _QRS_REACH), 2 * _QRS_REACH + 1)
     template = _usual_qrs(sharp, windows)
     energy = template @ template + 1e-12

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import N, S
-from ecgdvc.datasets.excerpts.source import ExcerptSource
-from ecgdvc.models.context.faults import Marks, detector_marks, noise_at_beats
+from ecgdvc.datasets.composition.augmentation.marks import Marks, detector_marks, noise_at_beats
+from ecgdvc.datasets.composition.excerpts.noisy import NoisyExcerpt, NoisyExcerpts
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
 from ecgdvc.models.context.inputs import BeatContext, describe, intervals_s
-from ecgdvc.models.context.lessons import Lesson, Lessons
 from ecgdvc.models.context.timing import EARLINESS
 from ecgdvc.signal.windows import cut_windows
 
@@ -60,11 +60,11 @@ def context_batches(
     supplements: Mapping[str, NDArray] | None = None,
 ) -> Iterator[dict[str, NDArray]]:
     """Endless batches of `windows` runs of `window_beats` consecutive marks, with their truth."""
-    rng, lessons = source.rng, Lessons(source, supplements or {})
-    pool = deque((_describe(lessons.draw(), rng) for _ in range(2 * windows)), maxlen=_POOL)
+    rng, excerpts = source.rng, NoisyExcerpts(source, supplements or {})
+    pool = deque((_describe(excerpts.draw(), rng) for _ in range(2 * windows)), maxlen=_POOL)
     fresh = max(windows // _WINDOWS_PER_EXCERPT, 1)
     while True:
-        pool.extend(_describe(lessons.draw(), rng) for _ in range(fresh))
+        pool.extend(_describe(excerpts.draw(), rng) for _ in range(fresh))
         one_lead = rng.random() < _ONE_LEAD_SHARE
         chosen = (pool[index] for index in rng.integers(len(pool), size=windows))
         yield _stack([each.window(window_beats, one_lead, rng) for each in chosen], window_beats)
@@ -82,22 +82,22 @@ def _stack(rows: list[dict[str, NDArray]], window_beats: int) -> dict[str, NDArr
     return batch
 
 
-def _describe(lesson: Lesson, rng: Generator) -> Described:
-    heart = lesson.heart
+def _describe(excerpt: NoisyExcerpt, rng: Generator) -> Described:
+    heart = excerpt.heart
     positions = heart.centred_positions() if rng.random() < 0.5 else heart.positions
     positions = positions + rng.normal(0, 1.2) + rng.normal(0, rng.uniform(0, 0.4), len(positions))
-    marks = detector_marks(positions, lesson.noise, rng)
+    marks = detector_marks(positions, excerpt.noise, rng)
     if is_live := rng.random() < _LIVE_SHARE:
-        marks = _as_in_a_stream(marks, heart.classes == lesson.kind, rng)
-    windows = cut_windows(lesson.signal, marks.positions)
+        marks = _as_in_a_stream(marks, heart.classes == excerpt.kind, rng)
+    windows = cut_windows(excerpt.signal, marks.positions)
     context = describe(windows, intervals_s(marks.positions))
     # A false mark counts as N, so that one which is not dropped raises no alarm.
     classes = np.where(marks.beats < 0, N, heart.classes[marks.beats])
     # Deep inside a long run nothing shows that a beat is S, and learning it would only mislead.
     unproven = (classes == S) & (context.rhythm[:, EARLINESS] < 0.08)
-    noise = noise_at_beats(lesson.noise, marks.positions)
+    noise = noise_at_beats(excerpt.noise, marks.positions)
     classes = np.where(unproven, IGNORED, classes)
-    return Described(context, classes, marks.beats < 0, noise, lesson.kind, is_live)
+    return Described(context, classes, marks.beats < 0, noise, excerpt.kind, is_live)
 
 
 def _as_in_a_stream(marks: Marks, wanted: NDArray[np.bool_], rng: Generator) -> Marks:

@@ -20,8 +20,8 @@ from torch.nn.functional import cross_entropy
 from ecgdvc.core.labels import CLASSES, N
 from ecgdvc.core.recording import Recording
 from ecgdvc.core.settings import Settings
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
 from ecgdvc.models.base import BeatModel, Example, Features, Run
 from ecgdvc.models.context.batches import context_batches
 from ecgdvc.models.context.inputs import BeatContext, describe, intervals_s

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from ecgdvc.core.recording import SampleSource
-from ecgdvc.networks.detector.levelling import Edges, level
+from ecgdvc.networks.detector.normalisation import Edges, normalise
 from ecgdvc.networks.detector.readability import lost_leads, loud_without_beats, noisy_frames
 from ecgdvc.pretrained.runtime import session
 from ecgdvc.signal.conditioning import Conditioned, condition
@@ -27,7 +27,7 @@ _REFRACTORY_SAMPLES = 0.2 * FS_HZ
 _BEAT_THRESHOLD = 0.4
 _BESIDE = np.array([[-1], [0], [1]])
 
-# Levelled leads (1, leads, samples) to the rows: beat, offset in steps, unreadable, quality.
+# Normalised leads (1, leads, samples) to the rows: beat, offset in steps, unreadable, quality.
 Network = Callable[[NDArray[np.float32]], NDArray[np.float32]]
 
 
@@ -84,18 +84,18 @@ def detect(
         network: Replaces the shipped network.
         edges: What stands in for the signal past the block's ends.
     """
-    return detect_in(block, levelled_leads(block, edges), network)
+    return detect_in(block, normalised_leads(block, edges), network)
 
 
-def levelled_leads(block: Conditioned, edges: Edges = "reflect") -> NDArray[np.float32]:
+def normalised_leads(block: Conditioned, edges: Edges = "reflect") -> NDArray[np.float32]:
     """The block's leads, each a QRS high."""
-    return level(block.signal, block.missing | block.flat, block.first_frame, edges)
+    return normalise(block.signal, block.missing | block.flat, block.first_frame, edges)
 
 
 def detect_in(
     block: Conditioned, leads: NDArray[np.float32], network: Network = shipped_network
 ) -> Detection:
-    """`detect`, on `leads` that stand for those of the block and are levelled already."""
+    """`detect`, on `leads` that stand for those of the block and are normalised already."""
     beat, offset, noise, quality = network(leads[None])[0]
     positions = _peaks(beat, offset)
     frames = (positions // FRAME).astype(np.intp)

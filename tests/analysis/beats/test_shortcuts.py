@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import ecgdvc
-from ecgdvc.analysis.beats import clarity, judging, plain, plausibility
+from ecgdvc.analysis.beats import judging, lead_quality, plain, plausibility
 from ecgdvc.datasets.sources.simulate import simulate
-from ecgdvc.networks.detector.detection import levelled_leads, shipped_network
+from ecgdvc.networks.detector.detection import normalised_leads, shipped_network
 from ecgdvc.signal.conditioning import condition
 
 
@@ -15,11 +15,11 @@ def test_the_detector_reads_only_doubtful_stretches_and_judges_them_as_in_the_wh
     for start_s in (0, 100, 125, 285):
         signal[360 * start_s :][:5400, 1] = np.random.default_rng(start_s).normal(0, 0.4, 5400)
     block, read = condition(signal, 360), []
-    leads = levelled_leads(block)
+    leads = normalised_leads(block)
     monkeypatch.setattr(
-        clarity, "shipped_network", lambda x: read.append(x.size) or shipped_network(x)
+        lead_quality, "shipped_network", lambda x: read.append(x.size) or shipped_network(x)
     )
-    found = clarity.clarity(leads, block.flat, block.missing)
+    found = lead_quality.lead_quality(leads, block.flat, block.missing)
     assert 0 < sum(read) < 0.4 * leads.size
 
     _, _, noise, quality = shipped_network(leads[None, 1:])[0]

@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ecgdvc.core.labels import N
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.extremes import with_extreme_repolarisation, with_pacing_spikes
-from ecgdvc.datasets.excerpts.rhythms import log_uniform
-from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform, span_within
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.extremes import (
+    with_extreme_repolarisation,
+    with_pacing_spikes,
+)
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
 from ecgdvc.datasets.strips.bank import StripBank
 from ecgdvc.networks.detector.detection import STEP
-from ecgdvc.networks.detector.levelling import level
-from ecgdvc.signal.conditioning import remove_baseline
+from ecgdvc.networks.detector.normalisation import normalise
 from ecgdvc.signal.resample import FRAME, FS_HZ, samples_in
 
 _WINDOW_STEPS = 160  # 10 s
@@ -27,7 +29,7 @@ _POOL = 256
 _STRIP_SHARE = 0.25  # of the excerpts with one lead
 _DRY_NOISE_SHARE = 0.3  # of the others
 
-Pair = tuple[NDArray[np.float32], NDArray[np.float32]]  # levelled leads, and their targets
+Pair = tuple[NDArray[np.float32], NDArray[np.float32]]  # normalised leads, and their targets
 
 
 def detector_batches(
@@ -76,15 +78,15 @@ def _draw(source: ExcerptSource, strips: StripBank | None, count: int) -> Pair:
         signal = signal.clip(-rng.uniform(0.3, 1), rng.uniform(0.3, 1))
     signal *= ~np.repeat(dead, FRAME, axis=1)
 
-    levelled = level(signal.astype(np.float32), dead)
+    normalised = normalise(signal.astype(np.float32), dead)
 
     heartless = np.logical_and.reduce(gone)
     positions = positions[~heartless[positions.astype(np.intp).clip(0, length - 1)]]
     # A quiet baseline with no beats is a pause, which must stay readable.
-    unreadable = heartless[::STEP] & (_local_power(levelled * gone).max(axis=0) > 0.07**2)
+    unreadable = heartless[::STEP] & (_local_power(normalised * gone).max(axis=0) > 0.07**2)
     quality = (~gone[:, ::STEP] / (1 + _local_power(noise) / 0.15**2)).max(axis=0)
     beat, offset = _beat_targets(positions, length // STEP)
-    return levelled, np.array([beat, offset, unreadable, quality.clip(0, 1)], np.float32)
+    return normalised, np.array([beat, offset, unreadable, quality.clip(0, 1)], np.float32)
 
 
 def _heart(source: ExcerptSource, count: int) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
@@ -117,7 +119,7 @@ def _disconnect(source: ExcerptSource, noise: NDArray[np.float32]) -> tuple[NDAr
         for lead in leads:
             size = log_uniform(rng, 0.002, 0.04) if quiet else log_uniform(rng, 0.15, 4)
             gone[lead, span], dead[lead, frames] = True, flat
-            noise[lead, span] = _no_heart(source, length)[span] * size
+            noise[lead, span] = source.noise.heartless(length)[span] * size
     return gone, dead
 
 
@@ -133,9 +135,7 @@ def _beat_targets(positions: NDArray[np.float64], steps: int) -> tuple[NDArray, 
 
 
 def _span(length: int, rng: Generator) -> slice:
-    size = int(length * log_uniform(rng, 0.04, 2))
-    start = int(rng.integers(-size // 2, length - size // 2))
-    return slice(max(start, 0), min(start + size, length))
+    return span_within(length, 0.04 * length, 2 * length, rng)
 
 
 def _changing_gain(shape: tuple[int, ...], rng: Generator) -> NDArray[np.float32]:
@@ -167,29 +167,8 @@ def _noise(source: ExcerptSource, length: int) -> NDArray[np.float32]:
         span = _span(length, rng)
         noise[span] += source.draw_noise(length)[span] * log_uniform(rng, 0.05, 0.45)
     if rng.random() < 0.15:
-        jumps = (rng.random(length) < 0.2 / FS_HZ) * rng.normal(0, 2, length)
-        noise += _as_conditioned(np.cumsum(jumps))
+        noise += 2 * source.noise.jumps(length, per_s=0.2)
     if rng.random() < 0.05:  # hum that a low sampling rate folded into the pass band
         hum = np.sin(2 * np.pi * rng.uniform(28, 42) / FS_HZ * np.arange(length))
         noise += hum * log_uniform(rng, 0.02, 0.3)
     return noise
-
-
-def _no_heart(source: ExcerptSource, length: int) -> NDArray[np.float32]:
-    """What an input shows with no ECG in it: noise of any colour, a tone, or saturation."""
-    rng = source.rng
-    kind = rng.random()
-    if kind < 0.45:
-        return source.draw_noise(length)
-    wave = gaussian_filter1d(rng.standard_normal(length), log_uniform(rng, 0.3, 12))
-    if kind > 0.75:
-        phase = 2 * np.pi * log_uniform(rng, 0.3, 40) / FS_HZ * np.arange(length)
-        wave = np.sin(phase) + wave * log_uniform(rng, 0.001, 0.3)
-    if rng.random() < 0.3:
-        wave = np.clip(wave / wave.std() * log_uniform(rng, 1, 100), -1, 1)
-    wave = _as_conditioned(wave)
-    return wave / (wave.std() + 1e-9)
-
-
-def _as_conditioned(wave: NDArray) -> NDArray[np.float32]:
-    return remove_baseline(gaussian_filter1d(wave, 0.8).astype(np.float32)[None])[0]

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.rhythms import log_uniform
-from ecgdvc.datasets.excerpts.synthesis import PIECE_LAGS, bump, overlap, pacing_spike
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.synthesis import PIECE_LAGS, bump, overlap, pacing_spike
 from ecgdvc.signal.conditioning import remove_baseline
 from ecgdvc.signal.resample import FS_HZ, samples_in
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from ecgdvc.networks.detector.detection import shipped_network
-from ecgdvc.networks.detector.levelling import frame_peaks
+from ecgdvc.networks.detector.normalisation import frame_peaks
 from ecgdvc.signal.masks import Mask, drop_brief, widen
 from ecgdvc.signal.resample import FRAME, frames_in
 
@@ -19,8 +19,8 @@ _RAILED_SHARE = 0.65  # of frames, exactly flat. Leads that share an electrode r
 _DETECTOR_REACH_S = 2.5
 
 
-def clarity(leads: NDArray[np.float32], flat: Mask, lost: Mask) -> NDArray[np.float32]:
-    """From 0 to 1, for each frame of each levelled lead.
+def lead_quality(leads: NDArray[np.float32], flat: Mask, lost: Mask) -> NDArray[np.float32]:
+    """From 0 to 1, for each frame of each normalised lead.
 
     Sharp peaks that recur on a quiet line, in step with another lead's, need no second opinion.
     The detector judges the rest.

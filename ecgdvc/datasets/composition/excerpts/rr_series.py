@@ -8,15 +8,15 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import N, S, V
-from ecgdvc.datasets.excerpts.rhythms import ATRIAL_WAVES, ECTOPIC_P, Rhythm
+from ecgdvc.datasets.composition.excerpts.rhythms import ATRIAL_WAVES, ECTOPIC_P, Rhythm
 
-# Of the beats that a stretch is drawn around, in the order of `_Line.kinds`.
+# Of the beats that a stretch is drawn around, in the order of `_Series.kinds`.
 _KIND_SHARES = (0.36, 0.14, 0.1, 0.1, 0.2, 0.1)
 _PLENTY = 2000  # a patient with more beats of a kind is drawn no more often
 _LONGEST_RR_S = 3
 
 
-class _Line(NamedTuple):
+class _Series(NamedTuple):
     rr_s: NDArray[np.float32]
     classes: NDArray[np.int8]
     in_af: NDArray[np.bool_]
@@ -31,15 +31,17 @@ class _Line(NamedTuple):
         return [np.flatnonzero(mask) for mask in masks]
 
 
-class TimeLines:
+class RrSeries:
     """Makes rhythms from the arrays `time_lines/<record>/<field>`, and is false without them."""
 
     def __init__(self, arrays: Mapping[str, NDArray]) -> None:
         records = sorted(
             {key.rpartition("/")[0] for key in arrays if key.startswith("time_lines/")}
         )
-        self._lines = [_Line(*(arrays[f"{r}/{field}"] for field in _Line._fields)) for r in records]
-        self._kinds = [line.kinds() for line in self._lines]
+        self._series = [
+            _Series(*(arrays[f"{r}/{field}"] for field in _Series._fields)) for r in records
+        ]
+        self._kinds = [series.kinds() for series in self._series]
         counts = np.reshape([list(map(len, own)) for own in self._kinds], (-1, len(_KIND_SHARES)))
         roots = np.sqrt(counts.clip(max=_PLENTY))
         self._weights = (roots / np.maximum(roots.sum(axis=0), 1) * _KIND_SHARES).ravel()
@@ -51,11 +53,11 @@ class TimeLines:
         """Up to `count` consecutive beats of one patient."""
         cell = rng.choice(len(self._weights), p=self._weights / self._weights.sum())
         patient, kind = divmod(cell, len(_KIND_SHARES))
-        line = self._lines[patient]
+        series = self._series[patient]
         first = rng.choice(self._kinds[patient][kind]) - rng.integers(count)
-        first = max(min(first, len(line.rr_s) - count), 0)
+        first = max(min(first, len(series.rr_s) - count), 0)
         beats = slice(first, first + count)
-        rr_s, classes, in_af = line.rr_s[beats], line.classes[beats], line.in_af[beats]
+        rr_s, classes, in_af = series.rr_s[beats], series.classes[beats], series.in_af[beats]
 
         rhythm = Rhythm.normal(rr_s.clip(max=_LONGEST_RR_S).astype(np.float64))
         atrial = (classes == S) & ~in_af

@@ -9,15 +9,16 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import F, N, V
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.extremes import with_extreme_repolarisation
-from ecgdvc.datasets.excerpts.rhythms import log_uniform, paced
-from ecgdvc.datasets.excerpts.source import ExcerptSource
-from ecgdvc.datasets.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform
+from ecgdvc.datasets.composition.augmentation.marks import Leads
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.extremes import with_extreme_repolarisation
+from ecgdvc.datasets.composition.excerpts.rhythms import paced
+from ecgdvc.datasets.composition.excerpts.rr_series import RrSeries
+from ecgdvc.datasets.composition.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.excerpts.synthesis import PIECE_LAGS, clean_beats, overlap
 from ecgdvc.datasets.strips.bank import StripBank
 from ecgdvc.datasets.strips.separation import Strip
-from ecgdvc.models.context.faults import Leads, lose_second_lead, recording_noise
-from ecgdvc.models.context.time_lines import TimeLines
 from ecgdvc.signal.resample import samples_in
 
 _EXCERPT_BEATS = 192
@@ -25,9 +26,10 @@ _SHORT_SHARE = 0.15
 _NORMAL_STRIP_SHARE = 0.07
 # Hand-held shapes get ectopic beats too, or they would come to mean that all is well.
 _STRIP_HOST_SHARE = 0.06
-_TIME_LINE_WEIGHT = 0.6  # the invented rhythms weigh about 1 together
+_RR_SERIES_WEIGHT = 0.6  # the invented rhythms weigh about 1 together
 _PACED_WEIGHT = 0.16  # since only two training patients have a pacemaker
 _EXTREME_SHARE = 0.03
+_DRY_NOISE_SHARE = 0.17
 _OTHER_FOCUS_SHARE = 0.35
 _VENTRICULAR_WAVES = np.interp(
     PIECE_LAGS, [samples_in(ms) for ms in (-130, -80, 280, 380)], [0, 1, 1, 0]
@@ -35,7 +37,7 @@ _VENTRICULAR_WAVES = np.interp(
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class NoisyExcerpt:
     """Two leads, in QRS heights."""
 
     heart: Excerpt
@@ -44,26 +46,26 @@ class Lesson:
     kind: int  # the class that it was drawn for
 
 
-class Lessons:
-    """Draws from the training patients, and from the strips and time lines in `supplements`."""
+class NoisyExcerpts:
+    """Draws from the training patients, and from the strips and RR series in `supplements`."""
 
     def __init__(self, source: ExcerptSource, supplements: Mapping[str, NDArray]) -> None:
         self.source, self.strips = source, StripBank(supplements)
         source.rhythms = {**source.rhythms, paced: _PACED_WEIGHT}
-        if time_lines := TimeLines(supplements):
-            source.rhythms = {**source.rhythms, time_lines: _TIME_LINE_WEIGHT}
+        if series := RrSeries(supplements):
+            source.rhythms = {**source.rhythms, series: _RR_SERIES_WEIGHT}
         hosts = [h for h in map(_heart_of, self.strips.strips) if len(clean_beats(h, N)) >= 20]
         self.on_strips = source
         if hosts and source.donors:
             self.on_strips = copy(source)
             self.on_strips.hosts, self.on_strips.generated_share = hosts, 1.0
 
-    def draw(self) -> Lesson:
+    def draw(self) -> NoisyExcerpt:
         rng = self.source.rng
         if self.strips and rng.random() < _NORMAL_STRIP_SHARE:
             strip = self.strips.draw(rng)
             heart, noise = _heart_of(strip), np.stack([strip.noise] * 2)
-            return Lesson(heart, noise, heart.signal + noise, N)
+            return NoisyExcerpt(heart, noise, heart.signal + noise, N)
 
         source = self.on_strips if rng.random() < _STRIP_HOST_SHARE else self.source
         is_short = rng.random() < _SHORT_SHARE
@@ -76,11 +78,32 @@ class Lessons:
         signal = heart.signal + noise
         if rng.random() < 0.08:
             lose_second_lead(signal, source)
-        return Lesson(heart, noise, signal, kind)
+        return NoisyExcerpt(heart, noise, signal, kind)
+
+
+def recording_noise(source: ExcerptSource, strips: StripBank, shape: tuple[int, ...]) -> Leads:
+    """Holter noise on each lead, and at times that of dry electrodes. In QRS heights."""
+    rng = source.rng
+    noise = np.empty(shape, np.float32)
+    for lead in noise:
+        loud = rng.random() < 0.25
+        level = log_uniform(rng, 0.03, 0.25) if loud else log_uniform(rng, 0.003, 0.025)
+        lead[:] = level * source.draw_noise(len(lead))
+    if strips and rng.random() < _DRY_NOISE_SHARE:
+        noise += strips.draw_lead_noises(shape, rng)
+    return noise
+
+
+def lose_second_lead(signal: Leads, source: ExcerptSource) -> None:
+    """For a while or throughout, it shows nothing or only noise."""
+    rng = source.rng
+    start, stop = np.sort(rng.integers(-signal.shape[1], 2 * signal.shape[1], 2)).clip(0)
+    lost = signal[1, start:stop]
+    lost[:] = rng.choice([0, log_uniform(rng, 0.1, 3)]) * source.draw_noise(len(lost))
 
 
 def _from_another_focus(heart: Excerpt, rng: Generator) -> Excerpt:
-    """Give the V beats another axis and size, since a small one is easily taken for a jolt."""
+    """Give the V beats another axis and size, since a small one is easily taken for artefact."""
     length = heart.signal.shape[1]
     marks = np.rint(heart.positions[heart.classes == V]).astype(np.intp).clip(0, length - 1)
     pieces = np.broadcast_to(_VENTRICULAR_WAVES, (len(marks), 2, len(PIECE_LAGS)))

@@ -17,7 +17,7 @@ _HEIGHT_FRAMES = frames_in(24.25)  # a pause is measured against the beats aroun
 _LARGEST = 8.0  # in QRS heights
 
 
-def level(
+def normalise(
     signal: NDArray[np.float32],
     dead: NDArray[np.bool_],
     first_frame: int = 0,
@@ -43,8 +43,8 @@ def level(
         padded = mirrored(peaks, reach, repeat_ends=False)
     heights = np.array([median_filter(lead, _HEIGHT_FRAMES)[reach:-reach] for lead in padded])
     gains = (1 / np.where(heights > 1e-30, heights, np.inf)).astype(np.float32, copy=False)
-    levelled = (signal.reshape(len(signal), -1, FRAME) * gains[:, :, None]).reshape(signal.shape)
-    return levelled.clip(-_LARGEST, _LARGEST, out=levelled)
+    normalised = (signal.reshape(len(signal), -1, FRAME) * gains[:, :, None]).reshape(signal.shape)
+    return normalised.clip(-_LARGEST, _LARGEST, out=normalised)
 
 
 def frame_peaks(signal: NDArray[np.float32]) -> NDArray[np.float32]:

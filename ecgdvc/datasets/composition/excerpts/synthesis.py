@@ -10,8 +10,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import N, Q, V
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.rhythms import ATRIAL_WAVES, ECTOPIC_P, SINUS_P, Rhythm, log_uniform
+from ecgdvc.datasets.composition.augmentation.atrial_waves import (
+    FASTEST_FLUTTER_HZ,
+    fibrillation_waves,
+    flutter_waves,
+)
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.rhythms import ATRIAL_WAVES, ECTOPIC_P, SINUS_P, Rhythm
 from ecgdvc.signal.resample import FRAME, FS_HZ, samples_in
 from ecgdvc.signal.windows import cut_windows
 
@@ -20,7 +26,6 @@ Pieces = NDArray[np.float32]
 _BEFORE, _WIDTH = samples_in(330), samples_in(940)
 PIECE_LAGS = np.arange(_WIDTH) - _BEFORE
 _SHORTEST_RR_S = 0.27
-_FASTEST_FLUTTER_HZ = 5.5
 
 # Where one wave gives way to the next.
 _PR_SEGMENT_MS = (-90, -55)
@@ -47,7 +52,7 @@ def render(
     """Make the signal of a generated rhythm.
 
     Args:
-        rhythm: The time line, and what each beat on it is.
+        rhythm: The beats, and what each is.
         patient: Two leads, which give the P waves and the normal complexes.
         donor: Two leads, which give the wide complexes. It may be `patient`.
         rng: The source of every variation.
@@ -189,11 +194,11 @@ def _atrial_waves(
     rate_hz: float, p_waves: Pieces, length: int, rng: Generator
 ) -> NDArray[np.float32]:
     """Flutter waves are large and regular; fibrillation waves are small, and wander."""
-    is_flutter = rate_hz < _FASTEST_FLUTTER_HZ
-    wander, size = (0.02, (0.025, 0.14)) if is_flutter else (0.12, (0.005, 0.06))
-    phase = np.cumsum(rng.normal(2 * np.pi * rate_hz / FS_HZ, wander, length)).astype(np.float32)
-    sawtooth = np.sin(phase) + 0.3 * np.sin(2 * phase)
-    waves = (sawtooth * rng.normal(0, log_uniform(rng, *size), (2, 1))).astype(np.float32)
+    if rate_hz < FASTEST_FLUTTER_HZ:
+        wave = flutter_waves(length, rate_hz, rng) * log_uniform(rng, 0.05, 0.3)
+    else:
+        wave = fibrillation_waves(length, rate_hz, rng) * log_uniform(rng, 0.01, 0.14)
+    waves = (wave * rng.standard_normal((2, 1))).astype(np.float32)
     # Unrelated atrial deflections, so that a silent baseline is not the only sign of it.
     stray = np.sort(rng.integers(length, size=len(p_waves)))
     return waves + overlap(p_waves, stray, length) * rng.choice([0, rng.uniform(0, 0.7)]).item()

@@ -8,10 +8,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import N, Q, V
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.rhythms import RHYTHM_SHARES, log_uniform
-from ecgdvc.datasets.excerpts.synthesis import bump, clean_beats, overlap, render
-from ecgdvc.signal.resample import FRAME, FS_HZ, input_span, resample, samples_in
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform
+from ecgdvc.datasets.composition.augmentation.noise import Noise
+from ecgdvc.datasets.composition.augmentation.speed import played_at
+from ecgdvc.datasets.composition.excerpts.excerpt import Excerpt
+from ecgdvc.datasets.composition.excerpts.rhythms import RHYTHM_SHARES
+from ecgdvc.datasets.composition.excerpts.synthesis import bump, clean_beats, overlap, render
+from ecgdvc.signal.resample import FS_HZ, samples_in
 from ecgdvc.signal.windows import cut_windows
 
 # Of the beats that real excerpts are drawn around: N, S, V, F, Q, and N beats that come early.
@@ -39,7 +42,7 @@ class ExcerptSource:
     ) -> None:
         self.rng, self.rhythms = rng, RHYTHM_SHARES
         self.patients = [pair for patient in patients for pair in _lead_pairs(patient)]
-        self.noise = [lead / lead.std() for record in noise for lead in record]
+        self.noise = Noise(noise, rng)
         counts = np.array([[len(beats) for beats in p.beats_by_kind] for p in self.patients])
         # By the root of the count, so that no one patient stands for a kind of beat.
         weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1) * _KIND_SHARES
@@ -68,12 +71,7 @@ class ExcerptSource:
 
     def draw_noise(self, length: int) -> NDArray[np.float32]:
         """One lead of recorded noise, or of white noise, with a deviation of about 1."""
-        if not self.noise or self.rng.random() < 0.15:
-            return self.rng.standard_normal(length, np.float32)
-        lead = self.noise[self.rng.integers(len(self.noise))]
-        start = self.rng.integers(max(len(lead) - length, 0) + 1)
-        step, sign = self.rng.choice([-1, 1], 2).tolist()
-        return np.resize(lead[start : start + length], length)[::step] * sign
+        return self.noise.recorded(length)
 
     def _pick(self, patients: Sequence[Excerpt]) -> Excerpt:
         return patients[int(self.rng.integers(len(patients)))]
@@ -97,12 +95,8 @@ class ExcerptSource:
         rng = self.rng
         wild = (excerpt.classes == N).mean() > 0.97 and rng.random() < 0.3
         speed = log_uniform(rng, 0.45, 2.6) if wild else np.exp(rng.normal(0, 0.08))
-        fs_hz = 4.0 * round(speed * FS_HZ / 4)  # whole input samples to a frame: one kernel
-        frames = int(np.ceil(excerpt.signal.shape[1] / fs_hz * FS_HZ / FRAME))
-        start, stop = input_span(0, frames, fs_hz)
-        padded = np.pad(excerpt.signal, ((0, 0), (-start, stop - excerpt.signal.shape[1])))
-        signal = resample(padded, fs_hz, 0, frames, rng.choice([24.0, 36.0, 50.0, 50.0]))
-        return Excerpt(signal, excerpt.positions * FS_HZ / fs_hz, excerpt.classes)
+        signal, speed = played_at(excerpt.signal, speed, rng.choice([24.0, 36.0, 50.0, 50.0]))
+        return Excerpt(signal, excerpt.positions / speed, excerpt.classes)
 
     def _reshape_waves(self, excerpt: Excerpt) -> Excerpt:
         """Give every beat the same new P, QRS and T, so that no patient can be recognised."""

@@ -1,4 +1,4 @@
-"""Time lines of beats, for the rhythms of which the databases have too few patients."""
+"""Sequences of beats, for the rhythms of which the databases have too few patients."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,13 +8,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import F, N, Q, S, V
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform
 
 NO_P, SINUS_P, ECTOPIC_P, ATRIAL_WAVES = range(4)
 
 
 @dataclass(eq=False)
 class Rhythm:
-    """A time line, with a value per beat in each array."""
+    """A sequence of beats, with a value per beat in each array."""
 
     rr_s: NDArray[np.float64]  # before each beat
     classes: NDArray[np.int64]
@@ -36,11 +37,6 @@ class Rhythm:
     def make_ventricular(self, beats: NDArray[np.bool_] | int) -> None:
         """Turn `beats` into V beats, which are wide and have no P wave."""
         self.classes[beats], self.p_waves[beats], self.wide_share[beats] = V, NO_P, 1.0
-
-
-def log_uniform(rng: Generator, low: float, high: float) -> float:
-    """A draw whose logarithm is uniform."""
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def _sinus_rr(
@@ -163,6 +159,16 @@ def steady(rng: Generator, count: int) -> Rhythm:
     return Rhythm.normal(rr_s, NO_P if rng.random() < 0.1 else SINUS_P)
 
 
+def exertion(rng: Generator, count: int) -> Rhythm:
+    """Someone stands up or climbs stairs: the rate rises over a few beats, and later falls."""
+    rr_s, beat = _sinus_rr(rng, count, rng.uniform(0.65, 1.25), 0.12), np.arange(count)
+    fastest_s = rng.uniform(0.33, 0.75 * rr_s.mean())
+    onset, rise = rng.uniform(0, count), log_uniform(rng, 5, 40) * np.log(rr_s.mean() / fastest_s)
+    offset, fall = onset + 2 * rise + log_uniform(rng, 3, 100), log_uniform(rng, 2, 30)
+    effort = np.clip((beat - onset) / (2 * rise), 0, 1) * np.exp(-(beat - offset).clip(0) / fall)
+    return Rhythm.normal(rr_s * (fastest_s / rr_s) ** effort * rng.normal(1, 0.008, count))
+
+
 def sinus_arrhythmia(rng: Generator, count: int) -> Rhythm:
     """Sinus rhythm whose rate swings widely with the breath."""
     return Rhythm.normal(_sinus_rr(rng, count, rng.uniform(0.7, 1.4), 0.22))
@@ -268,6 +274,7 @@ RHYTHM_SHARES: dict[Callable[[Generator, int], Rhythm], float] = {
     ventricular_escape: 0.06,
     fusion: 0.13,
     steady: 0.04,
+    exertion: 0.09,
     sinus_arrhythmia: 0.03,
     wandering_pacemaker: 0.07,
     block: 0.10,

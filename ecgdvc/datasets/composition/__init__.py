@@ -1,0 +1,1 @@
+"""Composes and augments the signals that our own networks train on."""

@@ -1,0 +1,1 @@
+"""Stretches labelled frame by frame, for the rhythm network."""
