@@ -8,6 +8,7 @@ CURVES = Path("data/curves")
 METRICS = Path("metrics")
 RHYTHM_DATA = Path("data/rhythm")
 SPAN_TABLE = RHYTHM_DATA / "spans.parquet"
+DISSECTIONS = Path("data/dissections.safetensors")
 
 
 def features_path(model: str, dataset: str, record: str) -> Path:

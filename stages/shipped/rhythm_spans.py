@@ -39,14 +39,14 @@ def main(params: Params) -> None:
         "vfdb": _by_record("vfdb", _malignant_spans),
         "nsrdb": _by_record("nsrdb", _healthy_spans),
         "cudb": _by_record("cudb", _fibrillation_spans),
-        "cinc2015": _alarms(),
+        "cinc2015": alarm_records(),
         "cinc2017": _strips(params.section("data.strips", Strips)),
-        "ptbxl": _resting_ecgs(),
+        "ptbxl": resting_records(),
     }
     spans, signals = [], {}
     for dataset, found in databases.items():
         records = list(found)
-        spans += _rows(dataset, records, settings)
+        spans += rows(dataset, records, settings)
         for record in track([r for r in records if r.split in ("train", "validation")], dataset):
             recording = load_recording(dataset, record.name)
             signal = condition(recording.source, recording.fs_hz).signal
@@ -55,7 +55,7 @@ def main(params: Params) -> None:
     write_span_table(SPAN_TABLE, [*spans, *_time_lines()])
 
 
-def _rows(dataset: str, records: list[Record], settings: RhythmData) -> list[Span]:
+def rows(dataset: str, records: list[Record], settings: RhythmData) -> list[Span]:
     groups = settings.same_person.get(dataset, [])
     people = {record.name: record.person or person_of(record.name, groups) for record in records}
     folds = deal((people[record.name] for record in records if record.is_dealt), settings.folds)
@@ -115,7 +115,7 @@ def _fibrillation_spans(name: str, fs_hz: float, duration_s: float) -> list[labe
     ]
 
 
-def _alarms() -> Iterator[Record]:
+def alarm_records() -> Iterator[Record]:
     for row in _table("cinc2015", "alarms.csv"):
         is_true = int(row["is_true"])
         note = f"{row['alarm']} {'true' if is_true else 'false'}"
@@ -131,7 +131,7 @@ def _strips(roles: Strips) -> Iterator[Record]:
         yield Record(name, roles.split_of(name), [span], is_dealt=False)
 
 
-def _resting_ecgs() -> Iterator[Record]:
+def resting_records() -> Iterator[Record]:
     ecgs = resting_ecgs()
     rare = ecgs.people_with(ptbxl.RARE)
     for name, (person, _, _, statements) in ecgs.entries.items():

@@ -20,7 +20,8 @@ def batch(rng, frames=40):
     return {
         "one_lead": noise(rng, 4, 1, frames * FRAME),
         "two_leads": noise(rng, 4, 2, frames * FRAME),
-        "timing": noise(rng, 8, TIMING_ROWS, frames),
+        "four_leads": noise(rng, 1, 4, frames * FRAME),
+        "timing": noise(rng, 9, TIMING_ROWS, frames),
     }
 
 
@@ -42,8 +43,8 @@ def test_the_outputs_follow_the_exact_ones_for_a_new_length_and_number_of_leads(
     network, path = quantised
     rng = np.random.default_rng(1)
     inputs = {"leads": noise(rng, 1, 3, 90 * FRAME), "timing": noise(rng, 1, TIMING_ROWS, 90)}
-    exact = network(*map(torch.from_numpy, inputs.values())).detach().numpy()
-    (rounded,) = InferenceSession(path).run(None, inputs)
+    exact = network(*map(torch.from_numpy, inputs.values()))[0].detach().numpy()
+    rounded, _ = InferenceSession(path).run(None, inputs)
     assert "QLinearConv" in {node.op_type for node in onnx.load(path).graph.node}
     assert np.abs(rounded - exact).mean() < 0.15 * exact.std(axis=2).mean()
 
@@ -51,6 +52,6 @@ def test_the_outputs_follow_the_exact_ones_for_a_new_length_and_number_of_leads(
 def test_an_inverted_lead_changes_nothing(quantised):
     rng, session = np.random.default_rng(2), InferenceSession(quantised[1])
     leads, timing = noise(rng, 1, 2, 40 * FRAME), noise(rng, 1, TIMING_ROWS, 40)
-    (upright,) = session.run(None, {"leads": leads, "timing": timing})
-    (inverted,) = session.run(None, {"leads": leads * np.float32([[1], [-1]]), "timing": timing})
-    assert np.array_equal(upright, inverted)
+    upright = session.run(None, {"leads": leads, "timing": timing})
+    inverted = session.run(None, {"leads": leads * np.float32([[1], [-1]]), "timing": timing})
+    assert all(map(np.array_equal, upright, inverted))

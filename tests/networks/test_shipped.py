@@ -107,6 +107,6 @@ def test_the_rhythm_network_in_onnx_agrees_with_torch_and_ignores_a_dead_lead(tm
             "leads": torch.randn(1, leads, 32 * frames),
             "timing": torch.randn(1, TIMING_ROWS, frames),
         }
-        np.testing.assert_allclose(run(inputs), network(**inputs), atol=1e-5)
+        np.testing.assert_allclose(run(inputs), network(**inputs)[0], atol=1e-5)
         beside_dead = torch.cat([-inputs["leads"], 0 * inputs["leads"]], dim=1)
         np.testing.assert_allclose(run(inputs | {"leads": beside_dead}), run(inputs), atol=1e-5)

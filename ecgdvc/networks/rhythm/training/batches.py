@@ -1,198 +1,227 @@
-"""Training batches for the rhythm network. Each stretch passes through the shipped detector."""
+"""Training batches for the rhythm network. Each stretch passes through the detector."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ecgdvc.datasets.excerpts.excerpt import Excerpt
-from ecgdvc.datasets.excerpts.rhythms import log_uniform
-from ecgdvc.datasets.excerpts.source import ExcerptSource
+from ecgdvc.datasets.composition.augmentation.draws import log_uniform, weighted
+from ecgdvc.datasets.composition.augmentation.noise import Noise
+from ecgdvc.datasets.composition.clocks.composer import compose
+from ecgdvc.datasets.composition.clocks.resting import Donors
+from ecgdvc.datasets.composition.excerpts.rr_series import RrSeries
+from ecgdvc.datasets.composition.stretches import disturbances
+from ecgdvc.datasets.composition.stretches.stretch import Stretch, one_of
+from ecgdvc.datasets.strips.bank import StripBank
 from ecgdvc.networks.detector.detection import detect
-from ecgdvc.networks.detector.levelling import frame_peaks
-from ecgdvc.networks.rhythm.inference import TIMING_ROWS, timing
-from ecgdvc.networks.rhythm.training import faults
-from ecgdvc.networks.rhythm.training.generated import GeneratedRhythms, TimeLine
-from ecgdvc.networks.rhythm.training.targets import CODES, TARGETS, Stretch
+from ecgdvc.networks.detector.normalisation import frame_peaks
+from ecgdvc.networks.rhythm.inference import shrinkage, timing
+from ecgdvc.networks.rhythm.training import corpus as real
+from ecgdvc.networks.rhythm.training.targets import Targets, as_flags, targets_of
 from ecgdvc.signal.conditioning import Conditioned
+from ecgdvc.signal.masks import holding
 from ecgdvc.signal.resample import FRAME, frames_in
 from ecgdvc.training.schedule import Schedule
 
-_WINDOW_FRAMES = frames_in(24)
-_STRETCH_FRAMES = frames_in(56)
+WINDOW_FRAMES = frames_in(10)  # a resting ECG's length
+_STRETCH_FRAMES = frames_in(20)
 _WINDOWS_PER_STRETCH = 4  # preparing a stretch costs more than one window's gradient
-_POOL = 192
-# Of each batch's windows: hand-held strips, one lead of a Holter record, and two leads.
-_STRIP_SHARE, _ONE_LEAD_SHARE = 0.5, 0.2
-_STRIP_LABELS = {"sinus": 0.36, "af": 0.17, "not_af": 0.39, "too_noisy": 0.08}
-_HOLTER_LABELS = {
-    "vt": 0.19,
-    "vf": 0.13,
-    "af": 0.17,
-    "sinus": 0.14,
-    "organised": 0.15,
-    "noisy": 0.08,
-    "not_af": 0.05,
-    "ectopic": 0.03,
-    "paced": 0.03,
-    "svt": 0.02,
-    "atrial": 0.02,
-    "other": 0.02,
-    "asystole": 0.01,
+_POOL_STEPS = 40  # over which a stretch's windows are spread
+# Each set's number of leads and share of the windows, and the shares of its real sources.
+LEAD_SETS = {
+    "one_lead": (1, 0.7, {"resting": 0.41, "strip": 0.27, "long": 0.24, "alarm": 0.08}),
+    "two_leads": (2, 0.22, {"resting": 0.2, "long": 0.62, "alarm": 0.18}),
+    "four_leads": (4, 0.08, {"resting": 1.0}),
 }
-_NEAR_SPEEDS, _SINUS_SPEEDS = (0.82, 1.22), (0.6, 2.3)
-_CUTOFFS_HZ = (18.0, 26.0, 50.0, 50.0, 50.0)
-_VENTRICULAR = [CODES["vt"], CODES["vf"]]
-_CALM = [CODES[label] for label in ("sinus", "ectopic", "not_af", "af", "paced", "organised")]
-
-Prepared = tuple[
-    NDArray[np.float32], NDArray[np.float32], NDArray[np.uint8]
-]  # leads, timing, labels
-
-
-@dataclass(frozen=True, eq=False)
-class Corpus:
-    """All that one split of the patients offers."""
-
-    holters: Sequence[Stretch]  # whole records of two leads
-    strips: Sequence[Stretch]  # of one lead
-    sinus_patients: Sequence[Excerpt]  # who lend their waves to generated rhythms
-    time_lines: Sequence[TimeLine]
-    noise: Sequence[NDArray[np.float32]]
+# Of a resting ECG's I, II, V1 and V5: each alone, then III, aVF and aVR.
+_USUAL_LEADS = np.array([*np.eye(4), [-1, 1, 0, 0], [-0.5, 1, 0, 0], [-0.5, -0.5, 0, 0]])
+_USUAL_LEAD_ODDS = np.cumsum([0.25, 0.22, 0.07, 0.08, 0.03, 0.03, 0.02])  # the rest are mixtures
+_NEAR_SPEEDS, _SINUS_SPEEDS = (0.84, 1.2), (0.65, 2.0)
+_CUTOFFS_HZ = (18.0, 26.0, 50.0, 50.0)
+_NO_PULSE = one_of("vt", "vf", "asystole")
+_NOT_SHRUNK = 0.6
 
 
-class _ByLabel:
-    """Draws stretches around frames of each label, in set shares."""
-
-    def __init__(
-        self, records: Sequence[Stretch], shares: dict[str, float], rng: Generator
-    ) -> None:
-        self.records, self.rng = records, rng
-        counts = np.array([np.bincount(r.labels, minlength=len(CODES)) for r in records])
-        # By the root of the time, so that no one patient stands for a rhythm.
-        weights = np.sqrt(counts) / np.maximum(np.sqrt(counts).sum(axis=0), 1e-9)
-        self.weights = weights * [shares.get(label, 0) for label in CODES]
-        self.cumulative = np.cumsum(self.weights)
-
-    def draw(self, labels: Sequence[str] = ()) -> Stretch:
-        """A copy, about a QRS high, around one of `labels` if there is any, or else any label."""
-        rng, cumulative = self.rng, self.cumulative
-        if labels and (weights := self.weights * np.isin(list(CODES), labels)).any():
-            cumulative = np.cumsum(weights)
-        row, code = divmod(int(cumulative.searchsorted(rng.random() * cumulative[-1])), len(CODES))
-        record = self.records[row]
-        centre = rng.choice(np.flatnonzero(record.labels == code))
-        first = max(min(centre - _STRETCH_FRAMES // 2, len(record.labels) - _STRETCH_FRAMES), 0)
-        signal = record.signal[:, first * FRAME : (first + _STRETCH_FRAMES) * FRAME]
-        signal = signal.astype(np.float32)
-        heights = np.sort(frame_peaks(signal))[:, [signal.shape[1] // FRAME * 9 // 10]]
-        return Stretch(signal / (heights + 1e-6), record.labels[first:][:_STRETCH_FRAMES].copy())
+class _Prepared(NamedTuple):
+    leads: NDArray[np.float32]
+    timing: NDArray[np.float32]
+    targets: Targets
+    somewhere: tuple[int, int]
 
 
 class _Stretches:
-    def __init__(self, corpus: Corpus, generated_share: float, rng: Generator) -> None:
-        self.rng = rng
-        self.source = ExcerptSource(corpus.sinus_patients, corpus.noise, generated_share, rng)
-        self.generated = GeneratedRhythms(self.source, corpus.time_lines)
-        self.holters = _ByLabel(corpus.holters, _HOLTER_LABELS, rng)
-        self.strips = _ByLabel(corpus.strips, _STRIP_LABELS, rng)
-
-    def strip(self) -> Prepared:
-        return self._prepared(self._at_any_rate(self.strips.draw()), 0.5)
-
-    def holter(self, leads: int) -> Prepared:
-        rng = self.rng
-        is_generated = rng.random() < self.source.generated_share
-        if is_generated:
-            stretch = self._played(self.generated.draw(), *_NEAR_SPEEDS)
-        else:
-            stretch = self._at_any_rate(self.holters.draw())
-        # Other electrode positions see other mixtures of the same heart.
-        mixing = np.eye(2) + rng.normal(0, 0.5, (2, 2)) * (rng.random() < 0.5)
-        mixing = rng.permutation(mixing / np.linalg.norm(mixing, axis=1, keepdims=True))[:leads]
-        return self._prepared(
-            Stretch(mixing.astype(np.float32) @ stretch.signal, stretch.labels), 1
+    def __init__(self, corpus: real.Corpus, generated_share: float, rng: Generator) -> None:
+        self.rng, self.generated_share = rng, generated_share
+        self.noise, self.dry = Noise(corpus.noise, rng), StripBank(corpus.supplements)
+        self.donors, self.series = (
+            Donors(corpus.resting, corpus.hand_held),
+            RrSeries(corpus.supplements),
         )
+        self.resting = real.ByStatement(corpus.resting, rng)
+        self.ventricular = real.ByLabel(corpus.long_records, {"vt": 1, "vf": 1}, rng)
+        by_label = {
+            "long": real.ByLabel(corpus.long_records, real.LONG_SHARES, rng),
+            "alarm": real.ByLabel(corpus.alarms, real.ALARM_SHARES, rng),
+            "strip": real.ByLabel(corpus.strips, real.STRIP_SHARES, rng),
+        }
+        self.sources: dict[str, Callable[[int], Stretch]] = {
+            name: partial(self._recorded, source) for name, source in by_label.items() if source
+        }
+        self.sources["resting"] = self._resting
 
-    def _at_any_rate(self, real: Stretch) -> Stretch:
-        """Sinus rhythm stays itself at rates at which another rhythm would not."""
-        is_free = (real.labels == CODES["sinus"]).all() and self.rng.random() < 0.2
-        return self._played(real, *(_SINUS_SPEEDS if is_free else _NEAR_SPEEDS))
-
-    def _played(self, stretch: Stretch, slowest: float, fastest: float) -> Stretch:
-        speed = log_uniform(self.rng, slowest, fastest)
-        return faults.played_at(stretch, speed, self.rng.choice(_CUTOFFS_HZ))
-
-    def _prepared(self, stretch: Stretch, mishaps: float) -> Prepared:
-        """`mishaps` scales the chance of each fault."""
+    def draw(self, leads: int, shares: dict[str, float]) -> _Prepared:
         rng = self.rng
-        is_calm = np.isin(stretch.labels, _CALM).all()
+        if self.donors.hosts and rng.random() < self.generated_share:
+            stretch = compose(self.donors, self.series, self._mixing(leads), _STRETCH_FRAMES, rng)
+            if rng.random() < 0.25:
+                stretch = stretch.played_at(1, rng.choice(_CUTOFFS_HZ[:2]))
+            return self._disturbed(stretch, 1)
+        source = weighted(rng, {name: shares[name] for name in shares if name in self.sources})
+        stretch = self._at_any_rate(self.sources[source](leads))
+        stretch.signal /= (
+            np.sort(frame_peaks(stretch.signal))[:, [len(stretch.rhythms) * 9 // 10]] + 1e-6
+        )
+        return self._disturbed(stretch, 0.35 if source in ("strip", "alarm") else 0.7)
+
+    def _mixing(self, leads: int) -> NDArray[np.float32]:
+        """From a resting ECG's leads to those that someone might have recorded."""
+        rng = self.rng
+        if leads == _USUAL_LEADS.shape[1] and rng.random() < 0.6:
+            return np.eye(leads, dtype=np.float32)
+        choices = np.vstack([_USUAL_LEADS, np.zeros(4)])[
+            _USUAL_LEAD_ODDS.searchsorted(rng.random(leads))
+        ]
+        mixtures = rng.normal(0, [1, 1, 0.4, 0.5], (leads, 4))
+        return np.where(choices.any(axis=1, keepdims=True), choices, mixtures).astype(np.float32)
+
+    def _resting(self, leads: int) -> Stretch:
+        stretch = self.resting.draw().stretch()
+        stretch.signal = self._mixing(leads) @ stretch.signal
+        return stretch
+
+    def _recorded(self, source: real.ByLabel, leads: int) -> Stretch:
+        """Other electrode positions see other mixtures of the same heart."""
+        rng, stretch = self.rng, source.around(_STRETCH_FRAMES)
+        own = len(stretch.signal)
+        order = np.eye(own)[np.resize(np.arange(own)[:: 1 if rng.random() < 0.65 else -1], leads)]
+        # An alarm's other lead is often off, or all that shows the heart, so it is never left out.
+        if stretch.somewhere[0] == 0 and rng.random() < 0.4:
+            order = order + rng.normal(0, 0.5, order.shape)
+        stretch.signal = order.astype(np.float32) @ stretch.signal
+        is_flat = frame_peaks(stretch.signal).max(axis=0) == 0
+        stretch.rhythms[is_flat] |= one_of("unreadable")
+        return stretch
+
+    def _at_any_rate(self, stretch: Stretch) -> Stretch:
+        """Sinus rhythm stays itself at rates at which another rhythm would not."""
+        rng, draw = self.rng, self.rng.random()
+        if draw < 0.45 or stretch.somewhere[0]:
+            return stretch
+        is_free = draw > 0.88 and (stretch.rhythms == one_of("sinus")).all()
+        is_free = is_free and not (stretch.classes > 0).any()
+        slowest, fastest = _SINUS_SPEEDS if is_free else _NEAR_SPEEDS
+        if len(stretch.beats) > 2:  # no sinus node passes 195 bpm
+            fastest = max(min(fastest, np.median(np.diff(stretch.beats)) / 39), 1.05)
+        return stretch.played_at(log_uniform(rng, slowest, fastest), rng.choice(_CUTOFFS_HZ))
+
+    def _disturbed(self, stretch: Stretch, severity: float) -> _Prepared:
+        """`severity` scales the chance of each disturbance."""
+        rng, is_calm = self.rng, not (stretch.rhythms & _NO_PULSE).any()
 
         def befalls(chance: float) -> bool:
-            return rng.random() < mishaps * chance
+            return rng.random() < severity * chance
 
-        if is_calm and befalls(0.1):
-            faults.add_tremor(stretch, rng)
-        elif is_calm and befalls(0.08):
-            faults.splice(stretch, self.holters.draw(["vt", "vf"]), rng)
-        if np.isin(stretch.labels, _VENTRICULAR).any() and befalls(0.15):
-            faults.add_pacing_spikes(stretch, rng)
-        if befalls(0.05):
-            faults.change_gain(stretch, rng)
-        if befalls(1):
-            faults.add_noise(stretch, self.source)
-        if befalls(0.06):
-            faults.saturate(stretch, rng)
-        if befalls(0.13):
-            faults.remove_the_heart(stretch, self.source)
+        if is_calm and befalls(0.05):
+            disturbances.add_tremor(stretch, rng)
+        elif is_calm and self.ventricular and befalls(0.025):
+            disturbances.splice(stretch, self._unit(self.ventricular.around(_STRETCH_FRAMES)), rng)
+        if np.isin(
+            stretch.rhythms, [one_of("vt"), one_of("vf"), one_of("asystole")]
+        ).any() and befalls(0.15):
+            disturbances.add_futile_pacing(stretch, rng)
+        if befalls(0.03):
+            disturbances.change_gain(stretch, rng)
+        if befalls(0.85):
+            disturbances.add_noise(stretch, self.noise, self.dry)
+        if befalls(0.03):
+            disturbances.clip(stretch, rng)
+        if stretch.somewhere[0] == 0 and befalls(0.08):
+            disturbances.disconnect(stretch, self.noise)
         if len(stretch.signal) > 1 and befalls(0.12):
-            faults.spoil_a_lead(stretch, self.source)
+            disturbances.spoil_a_lead(stretch, self.noise)
+        if stretch.spikes is None and rng.random() < 0.03:
+            stretch.spikes = disturbances.false_spikes(stretch, rng)
+        return _prepared(stretch)
 
-        flat = frame_peaks(stretch.signal) == 0
-        found = detect(Conditioned(stretch.signal, np.zeros_like(flat), flat, 0))
-        return found.levelled, timing(found), stretch.labels
+    @staticmethod
+    def _unit(stretch: Stretch) -> Stretch:
+        stretch.signal /= np.abs(stretch.signal).max(axis=1, keepdims=True) / 1.3 + 1e-6
+        return stretch
+
+
+def _prepared(stretch: Stretch) -> _Prepared:
+    frames, flat, spikes = len(stretch.rhythms), frame_peaks(stretch.signal) == 0, None
+    if stretch.spikes is not None:
+        spikes = holding((stretch.spikes // FRAME).astype(np.intp).clip(0, frames - 1), frames)[
+            None
+        ]
+    block = Conditioned(stretch.signal, np.zeros_like(flat), flat, 0, spikes=spikes)
+    found, is_asystole = detect(block), stretch.rhythms == one_of("asystole")
+    # With no beats before it to compare with, a quiet line could be anything.
+    if is_asystole.any() and np.median(shrinkage(stretch.signal)[is_asystole]) > _NOT_SHRUNK:
+        stretch.rhythms[is_asystole] |= one_of("unreadable")
+    stretch.rhythms[found.unreadable & (stretch.rhythms & _NO_PULSE == 0)] |= one_of("unreadable")
+    return _Prepared(found.levelled, timing(found, block), targets_of(stretch), stretch.somewhere)
 
 
 def rhythm_batches(
-    corpus: Corpus, schedule: Schedule, rng: Generator
+    corpus: real.Corpus, schedule: Schedule, rng: Generator
 ) -> Iterator[dict[str, NDArray]]:
     """Endless batches, with the arguments of `RhythmNet.loss`."""
-    stretches = _Stretches(corpus, schedule.generated_share, rng)
-    makers = (stretches.strip, lambda: stretches.holter(1), lambda: stretches.holter(2))
-    shares = (_STRIP_SHARE, _ONE_LEAD_SHARE, 1 - _STRIP_SHARE - _ONE_LEAD_SHARE)
-    counts = [max(round(share * schedule.windows), 1) for share in shares]
-    pools = [
-        deque((make() for _ in range(4 * count)), maxlen=_POOL)
-        for make, count in zip(makers, counts, strict=True)
-    ]
+    stretches, sets = _Stretches(corpus, schedule.generated_share, rng), {}
+    for name, (leads, share, sources) in LEAD_SETS.items():
+        count, draw = (
+            max(round(share * schedule.windows), 1),
+            partial(stretches.draw, leads, sources),
+        )
+        fresh = max(round(count / _WINDOWS_PER_STRETCH), 1)
+        sets[name] = count, fresh, draw, deque((draw() for _ in range(count)), fresh * _POOL_STEPS)
     while True:
-        windows = []
-        for make, count, pool in zip(makers, counts, pools, strict=True):
-            pool.extend(make() for _ in range(max(count // _WINDOWS_PER_STRETCH, 1)))
-            windows += [_window(pool[index], rng) for index in rng.integers(len(pool), size=count)]
-        leads, timings, labels = zip(*windows, strict=True)
-        yield {
-            "one_lead": np.stack(leads[: -counts[-1]]),
-            "two_leads": np.stack(leads[-counts[-1] :]),
-            "timing": np.stack(timings),
-            "targets": TARGETS[np.stack(labels)].transpose(0, 2, 1),
-        }
+        batch, windows = {}, []
+        for name, (count, fresh, draw, pool) in sets.items():
+            pool.extend(draw() for _ in range(fresh))
+            own = [_window(pool[index], rng) for index in rng.integers(len(pool), size=count)]
+            gains = rng.lognormal(0, 0.12, (count, 1, 1)).astype(np.float32)
+            batch[name] = np.stack([window.pop("leads") for window in own]) * gains
+            windows += own
+        yield batch | {name: np.stack([window[name] for window in windows]) for name in windows[0]}
 
 
-def _window(prepared: Prepared, rng: Generator) -> Prepared:
+def _window(prepared: _Prepared, rng: Generator) -> dict[str, NDArray]:
     """A random part, filled up with unknown frames where the stretch is short."""
-    leads, rows, labels = prepared
-    first = rng.integers(max(len(labels) - _WINDOW_FRAMES, 0) + 1)
-    count = min(_WINDOW_FRAMES, len(labels))
-    window = (
-        np.zeros((len(leads), _WINDOW_FRAMES * FRAME), np.float32),
-        np.zeros((TIMING_ROWS, _WINDOW_FRAMES), np.float32),
-        np.full(_WINDOW_FRAMES, CODES["unknown"], np.uint8),
-    )
-    window[0][:, : count * FRAME] = leads[:, first * FRAME : (first + count) * FRAME]
-    window[1][:, :count] = rows[:, first : first + count]
-    window[2][:count] = labels[first : first + count]
-    return window
+    frames, (needed, needed_frames) = prepared.timing.shape[1], prepared.somewhere
+    last = max(frames - WINDOW_FRAMES, 0)
+    # An alarm's rhythm is likeliest just before it, at the end of its stretch.
+    first = last if needed_frames and needed & _NO_PULSE else rng.integers(last + 1)
+
+    def part(values: NDArray, padding: float) -> NDArray:
+        per_frame = values.shape[-1] // frames
+        own = values[..., first * per_frame : (first + WINDOW_FRAMES) * per_frame]
+        if frames >= WINDOW_FRAMES:
+            return own
+        whole = np.full((*values.shape[:-1], WINDOW_FRAMES * per_frame), padding, values.dtype)
+        whole[..., : own.shape[-1]] = own
+        return whole
+
+    targets = map(part, prepared.targets, (True, np.nan, -1, np.nan))
+    return {
+        "leads": part(prepared.leads, 0),
+        "timing": part(prepared.timing, 0),
+        **dict(zip(Targets._fields, targets, strict=True)),
+        "somewhere": as_flags(needed) | (needed == 0),
+        "somewhere_frames": np.array(needed_frames),
+    }

@@ -4,16 +4,17 @@ from pathlib import Path
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import binary_cross_entropy_with_logits
+from torch.nn.functional import avg_pool2d, binary_cross_entropy_with_logits, cross_entropy
 
-from ecgdvc.networks.rhythm.inference import TIMING_ROWS, Probabilities
-from ecgdvc.signal.resample import FRAME
-from ecgdvc.training.layers import Residual, compress, convolution, magnitude, pool_leads
+from ecgdvc.networks.rhythm.inference import OUTPUT_ROWS, P_STEP, TIMING_ROWS
+from ecgdvc.signal.resample import FRAME, frames_in
+from ecgdvc.training.layers import Residual, compress, convolution, pool_leads
 from ecgdvc.training.onnx_export import export_onnx
 
-_LEAD_MAPS = 32
-_DILATIONS = (1, 2, 4, 8, 16, 1, 12)  # in frames: together they reach 11 s each way
-_LOSS_WEIGHTS = {"af": 1.5, "ventricular": 1.5, "vf": 0.15, "svt": 0.5, "sinus": 0.3, "no_qrs": 0.5}
+_FILTERS, _LEAD_MAPS = 16, 48
+_WAVE_STEP = FRAME // 2  # samples to one column of the maps that mark P waves
+_UPRIGHT_FRAMES, _AROUND_FRAMES = frames_in(8.25), frames_in(6.25)
+_LOSS_WEIGHTS = {"somewhere": 0.6, "conduction": 0.8, "ectopy": 1.0, "p_waves": 3.0}
 
 
 class RhythmNet(nn.Module):
@@ -21,31 +22,55 @@ class RhythmNet(nn.Module):
 
     def __init__(self, units: int) -> None:
         super().__init__()
-        self.filters = nn.Conv2d(1, 16, (1, 24), (1, 4), (0, 10), bias=False)
+        self.filters = nn.Conv2d(1, _FILTERS, (1, 16), (1, 4), (0, 6), bias=False)
         self.lead = nn.Sequential(
-            convolution(16, 24, 4, 2),
-            Residual(24, 2),
-            convolution(24, 32, 4, 2),
+            convolution(2 * _FILTERS, 32, 4, 2),
+            Residual(32, 1),
             convolution(32, _LEAD_MAPS, 4, 2),
-            Residual(_LEAD_MAPS, 2),
+            Residual(_LEAD_MAPS, 1),
         )
-        self.trust = nn.Conv2d(_LEAD_MAPS, 1, (1, 5), padding=(0, 2))
-        self.along = nn.Sequential(
-            convolution(_LEAD_MAPS + TIMING_ROWS, units, 1),
-            *(Residual(units, dilation) for dilation in _DILATIONS),
+        self.trust = nn.Conv2d(_LEAD_MAPS, 1, (1, 5), padding=(0, 4), dilation=(1, 2))
+        self.waves = nn.Sequential(*(Residual(_LEAD_MAPS, dilation) for dilation in (2, 4, 1, 3)))
+        # Any P wave, and one that is blocked. The second only helps it to learn.
+        self.p_wave = nn.Conv2d(_LEAD_MAPS, 2 * _WAVE_STEP // P_STEP, 1)
+        self.by_frame = convolution(_LEAD_MAPS, units, 4, 2)
+        self.timing = nn.Conv2d(TIMING_ROWS, units, 1)
+        self.along = nn.Sequential(*(Residual(units, dilation) for dilation in (1, 2, 4, 8, 1)))
+        self.head = nn.Sequential(
+            convolution(2 * units, units, 1), nn.Conv2d(units, sum(OUTPUT_ROWS), 1)
         )
-        self.head = nn.Conv2d(units, len(Probabilities._fields), 1)
 
-    def forward(self, leads: Tensor, timing: Tensor) -> Tensor:
-        """From (windows, leads, samples) and `inference.timing` to (windows, outputs, frames)."""
-        return self._logits([leads], timing).sigmoid()
+    def forward(self, leads: Tensor, timing: Tensor) -> tuple[Tensor, Tensor]:
+        """From (windows, leads, samples) and `inference.timing`: logits, and P waves' chances."""
+        rows, p_waves = self._logits([leads], timing)
+        return rows, p_waves[:, 0].sigmoid()
 
-    def loss(self, one_lead: Tensor, two_leads: Tensor, timing: Tensor, targets: Tensor) -> Tensor:
-        """The windows of `timing` and `targets` are those of both sets. NaN targets are unknown."""
-        logits = self._logits([one_lead, two_leads], timing)
-        losses = binary_cross_entropy_with_logits(logits, targets.nan_to_num(), reduction="none")
-        weights = logits.new_tensor([_LOSS_WEIGHTS[name] for name in Probabilities._fields])
-        return (losses * ~targets.isnan() * weights[:, None]).sum(dim=1).mean()
+    def loss(
+        self,
+        timing: Tensor,
+        rhythms: Tensor,
+        somewhere: Tensor,
+        somewhere_frames: Tensor,
+        conduction: Tensor,
+        ectopy: Tensor,
+        p_waves: Tensor,
+        **lead_sets: Tensor,
+    ) -> Tensor:
+        """Over the windows of all `lead_sets`, in order. `targets.py` explains the rest."""
+        rows, p_logits = self._logits(list(lead_sets.values()), timing)
+        classes, conducted, ectopic = rows.float().split(OUTPUT_ROWS, dim=1)
+        log_chances = classes.log_softmax(dim=1)
+        likeliest = _log_chance(log_chances, somewhere[..., None]).sort(descending=True).values
+        is_needed = torch.arange(rows.shape[2], device=rows.device) < somewhere_frames[:, None]
+        by_beat = torch.cat([torch.zeros_like(ectopic[:, :1]), ectopic], dim=1)
+        losses = {
+            "somewhere": -((likeliest * is_needed).sum(dim=1) / somewhere_frames.clamp(1)).mean(),
+            "conduction": _where_known(conducted, conduction),
+            "ectopy": 2 * cross_entropy(by_beat, ectopy, ignore_index=-1, reduction="none").mean(),
+            "p_waves": _where_known(p_logits, p_waves),
+        }
+        extra = sum(_LOSS_WEIGHTS[name] * value for name, value in losses.items())
+        return extra - _log_chance(log_chances, rhythms).mean()
 
     def export(self, path: Path) -> None:
         """Write the network as ONNX, for any number of leads and frames."""
@@ -54,15 +79,15 @@ class RhythmNet(nn.Module):
             "leads": {1: "leads", 2: "samples"},
             "timing": {2: "frames"},
             "rows": {2: "frames"},
+            "p_wave": {1: "steps"},
         }
-        export_onnx(self, inputs, free_axes, ["rows"], path)
+        export_onnx(self, inputs, free_axes, ["rows", "p_wave"], path)
 
-    def _logits(self, sets: list[Tensor], timing: Tensor) -> Tensor:
+    def _logits(self, sets: list[Tensor], timing: Tensor) -> tuple[Tensor, Tensor]:
         """Sets with different numbers of leads pass together, and share their batch statistics."""
-        rows = torch.cat([leads.flatten(0, 1) for leads in sets])[:, None, None]
-        # The magnitude of a filter without bias is the same for an inverted lead.
-        maps = self.lead(magnitude(self.filters(compress(rows))))
-        is_dead = rows.reshape(rows.shape[0], 1, 1, -1, FRAME).abs().amax(dim=-1) == 0
+        rows = compress(torch.cat([leads.flatten(0, 1) for leads in sets])[:, None, None])
+        maps = self.lead(self._first_maps(rows))
+        is_dead = rows.reshape(rows.shape[0], 1, 1, -1, _WAVE_STEP).abs().amax(dim=-1) == 0
         trust = self.trust(maps) - 30 * is_dead
 
         pooled, start = [], 0
@@ -72,7 +97,34 @@ class RhythmNet(nn.Module):
             by_lead = maps[own].reshape(windows, count, _LEAD_MAPS, 1, -1)
             pooled.append(pool_leads(by_lead, trust[own].reshape(windows, count, 1, 1, -1)))
             start = own.stop
-        features = torch.cat([torch.cat(pooled), timing[:, :, None]], dim=1)
-        return self.head(
-            self.along(features.contiguous(memory_format=torch.channels_last))
-        ).squeeze(2)
+        waves = self.waves(torch.cat(pooled).contiguous(memory_format=torch.channels_last))
+        steps = self.p_wave(waves).reshape(waves.shape[0], 2, _WAVE_STEP // P_STEP, -1)
+        near = self.along(self.by_frame(waves) + self.timing(timing[:, :, None]))
+        both = torch.cat([near, _running_mean(near, _AROUND_FRAMES)], dim=1)
+        return self.head(both).squeeze(2), steps.transpose(2, 3).flatten(2)
+
+    def _first_maps(self, rows: Tensor) -> Tensor:
+        """Each filter's magnitude, and its value with the lead turned so that the QRS points up.
+
+        Both are the same for an inverted lead. The second tells an inverted P wave from a normal.
+        """
+        filtered, by_frame = self.filters(rows), rows.reshape(rows.shape[0], 1, 1, -1, FRAME)
+        cubes = by_frame * by_frame * by_frame
+        skew, size = (_running_mean(x.mean(dim=-1), _UPRIGHT_FRAMES) for x in (cubes, cubes.abs()))
+        sign = (5 * skew / (size + 1e-6)).tanh().repeat_interleave(FRAME // 4, dim=3)
+        maps = torch.cat([filtered.abs(), filtered * sign], dim=1)
+        return maps.contiguous(memory_format=torch.channels_last)
+
+
+def _running_mean(maps: Tensor, frames: int) -> Tensor:
+    return avg_pool2d(maps, (1, frames), 1, (0, frames // 2), count_include_pad=False)
+
+
+def _log_chance(log_chances: Tensor, allowed: Tensor) -> Tensor:
+    """Of the class being any of those `allowed`."""
+    return (log_chances - 1e4 * ~allowed).logsumexp(dim=1)
+
+
+def _where_known(logits: Tensor, targets: Tensor) -> Tensor:
+    losses = binary_cross_entropy_with_logits(logits, targets.nan_to_num(), reduction="none")
+    return (losses * ~targets.isnan()).mean()

@@ -15,11 +15,12 @@ from onnxruntime.quantization import (
 )
 
 from ecgdvc.core.atomic import atomic_path
+from ecgdvc.networks.rhythm.training.batches import LEAD_SETS
 
 Batch = Mapping[str, NDArray]
 
 # The first filters must stay exact for an inverted lead, and the pooling spans too wide a range.
-_QUANTISED = ("/lead/", "/along/")
+_QUANTISED = ("/lead/", "/waves/", "/along/")
 
 
 class _Windows(CalibrationDataReader):
@@ -31,7 +32,7 @@ class _Windows(CalibrationDataReader):
 
 
 def _one_by_one(batch: Batch) -> Iterator[dict[str, NDArray]]:
-    windows = [*batch["one_lead"], *batch["two_leads"]]
+    windows = [window for name in LEAD_SETS for window in batch[name]]
     for leads, timing in zip(windows, batch["timing"], strict=True):
         yield {"leads": leads[None], "timing": timing[None]}
 
