@@ -61,14 +61,36 @@ rhythm:
       mitdb: [[201, 202]]
       vfdb: [[418, 419], [428, 429, 430]]
   train:
-    steps: 5000
-    windows: 40
+    steps: 8000
+    windows: 64
     optimizer: muon
     learning_rate: 0.012
     weight_decay: 0.05
-    generated_share: 0.42
-    units: 48
+    generated_share: 0.42  # of the stretches, which are composed of P waves and QRS-Ts
+    units: 64
     quantise: true  # export the inner convolutions in 8 bits
+  decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means
+    rhythms:
+      vf: {change_nats: 8, nats_per_s: 0, shortest_s: 2}
+      asystole: {change_nats: 4, nats_per_s: 0, shortest_s: 3.75}
+      vt: {change_nats: 4, nats_per_s: 0, shortest_s: 0}
+      av_block: {change_nats: 8, nats_per_s: 2, shortest_s: 1.5}
+      af: {change_nats: 12, nats_per_s: 0, shortest_s: 5}
+      svt: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
+      idioventricular: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
+      junctional: {change_nats: 10, nats_per_s: 2, shortest_s: 2}
+      other: {change_nats: 8, nats_per_s: 0, shortest_s: 3}
+      paced: {change_nats: 12, nats_per_s: 0, shortest_s: 3}
+      sinus: {change_nats: 0, nats_per_s: 0, shortest_s: 0}
+      unreadable: {change_nats: 3, nats_per_s: 0, shortest_s: 0}
+    other_chance: 0.15
+    run_nats_per_s: {V: 12, S: 8, Q: 6}
+    abrupt_onset: 0.13
+    ectopy_weights: {S: 0.4, V: 0.4}
+    ectopy_shifts: {S: 0, V: 0}
+    still_share: 0.3
+    sight_s: 3
+    drift_nats_per_s: 40
 
 # Each model's `features` are computed once; a change under `train` reruns training alone.
 models:

@@ -15,7 +15,7 @@ PRETRAINED = Path("ecgdvc/pretrained")
 def main(params: Params) -> None:
     if params.value("data.source") == "simulated":
         raise EcgdvcError("these networks were not trained on real data, so they are not shipped")
-    for trained in sorted(SHIPPED.glob("*.onnx")):
+    for trained in sorted([*SHIPPED.glob("*.onnx"), *SHIPPED.glob("*.json")]):
         with atomic_path(PRETRAINED / trained.name) as scratch:
             shutil.copyfile(trained, scratch)
         print(f"wrote {PRETRAINED / trained.name}")

@@ -1,6 +1,5 @@
 """`ecgdvc.classify`: one recording, from whatever holds it to its labelled beats."""
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +22,6 @@ from ecgdvc.analysis.output.beat_files import Columns, beat_columns
 from ecgdvc.analysis.rhythm.names import AF
 from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.summary import summarise
-from ecgdvc.analysis.turns import keep_turn
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
@@ -40,7 +38,6 @@ if TYPE_CHECKING:
 
 # Drawing lies a layer above analysis, and is loaded only when a result is shown.
 _NOTEBOOK = "ecgdvc.report.notebook"
-_MOST_SAMPLES_IN_TURNS = 200_000  # of all leads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -185,8 +182,6 @@ def classify(
         with naming(Path(labels)):
             labels = read_corrections(Path(labels))
     opened = read(path, fs, leads) if path else _in_memory(recording, fs, leads)
-    if math.prod(opened.source.shape) > _MOST_SAMPLES_IN_TURNS:
-        keep_turn()
     opened = with_diary(opened, start, events)
     outside: list[str] = []
     if isinstance(beats, str):

@@ -20,7 +20,6 @@ from ecgdvc.analysis.measures.rhythms import rhythm_summary
 from ecgdvc.analysis.measures.timed import TimedBeats
 from ecgdvc.analysis.measures.variability import variability
 from ecgdvc.analysis.rhythm.episodes import KINDS
-from ecgdvc.analysis.turns import pass_turn
 from ecgdvc.core.labels import V
 from ecgdvc.core.recording import Recording
 
@@ -37,12 +36,9 @@ def summarise(
         recording: Theirs. It adds clock times, the diary and the shapes of V beats.
         waves: Measure PR, QRS and QT on `recording` too.
     """
-    pass_turn()
     hrv, absent = variability(beats)
-    pass_turn()
     timed, clock = TimedBeats(beats), Clock(recording.start if recording else None)
     summary = _beats_and_rhythms(timed, clock)
-    pass_turn()
     spans, duration_s = summary["rhythms"], summary["duration_s"]
     ectopics, intervals = ectopy.ectopy(timed), None
     if recording:

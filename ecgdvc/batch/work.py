@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from ecgdvc.analysis.classification import Classification, classify
 from ecgdvc.analysis.measures.nn import nn_intervals
 from ecgdvc.analysis.output.beat_files import beat_marks, beat_table, nn_table
 from ecgdvc.analysis.output.summary_file import summary_text
-from ecgdvc.analysis.turns import in_turns, pass_turn
 from ecgdvc.batch import receipt
 from ecgdvc.batch.job import Job, Outcome
 from ecgdvc.batch.plan import input_files
@@ -22,16 +20,12 @@ from ecgdvc.errors import EcgdvcError
 
 Progress = Callable[[float], None]
 
-_AT_ONCE = 32  # jobs that take turns
-
 
 def run_jobs(
     jobs: Sequence[Job], threads: int | None = None, progress: Progress | None = None
 ) -> Iterator[Outcome]:
-    """`run_job` for each, as they finish. `progress` is told the share done of the one in hand."""
-    for first in range(0, len(jobs), _AT_ONCE):
-        some = jobs[first : first + _AT_ONCE]
-        yield from in_turns(partial(run_job, job, threads, progress) for job in some)
+    """`run_job` for each in turn. `progress` is told the share done of the one in hand."""
+    return (run_job(job, threads, progress) for job in jobs)
 
 
 def run_job(job: Job, threads: int | None = None, progress: Progress | None = None) -> Outcome:
@@ -56,7 +50,6 @@ def _done(job: Job, threads: int | None, progress: Progress | None) -> Outcome:
     if is_same and earlier["input"] == str(job.path) and earlier["outputs"] == _sums(job.outputs()):
         return Outcome(job, "skipped", earlier["figures"], tuple(earlier["warnings"]))
     options = job.options
-    pass_turn()
     result = classify(
         job.path,
         options.fs_hz,
@@ -90,7 +83,6 @@ def _write_all(job: Job, result: Classification, note: dict[str, Any]) -> None:
     try:
         sums = list(map(_write, staged, _contents(job, result)))
         _write(staged[-1], [json.dumps(note | {"outputs": sums}).encode("ascii")])
-        pass_turn()
         for target in targets:
             os.replace(staged[0], target)
             del staged[0]
@@ -115,7 +107,6 @@ def _make_empty(folder: Path) -> None:
 
 def _write(path: Path, pieces: Iterable[bytes]) -> str:
     """Gives the new file's checksum."""
-    pass_turn()
     with path.open("wb") as file:
         return receipt.checksum_of(piece for piece in pieces if file.write(piece))
 

@@ -18,16 +18,21 @@ def session(filename: str) -> onnxruntime.InferenceSession:
     return _opened(_stand_ins.get(filename) or filename)
 
 
+def shipped_path(filename: str) -> Path:
+    """A shipped file, or the one that stands in for it."""
+    return _stand_ins.get(filename) or FOLDER / filename
+
+
 @contextmanager
 def standing_in(**networks: Path) -> Iterator[None]:
-    """Run other ONNX files in place of shipped ones, on every thread, so as to score them.
+    """Use other networks or settings in place of shipped ones, on every thread, to score them.
 
     Example:
-        >>> with standing_in(context=Path("models/studies/fold0.onnx")):
+        >>> with standing_in(context=Path("models/shipped/context.onnx")):
         ...     beats = label_beats(recording)
     """
     before = dict(_stand_ins)
-    _stand_ins.update({f"{name}.onnx": path.absolute() for name, path in networks.items()})
+    _stand_ins.update({name + path.suffix: path.absolute() for name, path in networks.items()})
     try:
         yield
     finally:

@@ -16,7 +16,8 @@ stages:
     cmd: python -m stages.shipped.detector
     deps: [stages/shipped/detector.py, data/signals, data/beats, data/supplements/strips.safetensors,
            ecgdvc/networks/detector, ecgdvc/networks/validation.py,
-           ecgdvc/datasets/excerpts, ecgdvc/datasets/strips, ecgdvc/datasets/tables,
+           ecgdvc/datasets/composition/excerpts, ecgdvc/datasets/composition/augmentation,
+           ecgdvc/datasets/strips, ecgdvc/datasets/tables,
            ecgdvc/training, ecgdvc/signal, ecgdvc/core]
     params:
       - training
@@ -59,19 +60,38 @@ stages:
     outs:
       - data/rhythm: {cache: false}
 
+  dissect:
+    desc: Take each resting ECG apart, into the waves that rhythms are composed of.
+    wdir: ../..
+    cmd: python -m stages.shipped.dissect
+    deps: [stages/shipped/dissect.py, data/rhythm, models/shipped/detector.onnx,
+           ecgdvc/networks/detector, ecgdvc/datasets, ecgdvc/signal, ecgdvc/core]
+    outs:
+      - data/dissections.safetensors: {cache: false}
+
   rhythm:
     desc: Train the rhythm network, on what the detector makes of each stretch.
     wdir: ../..
     cmd: python -m stages.shipped.rhythm
-    deps: [stages/shipped/rhythm.py, data/rhythm, data/signals, data/beats,
-           ecgdvc/networks/rhythm, ecgdvc/networks/validation.py,
-           ecgdvc/networks/detector, models/shipped/detector.onnx,
-           ecgdvc/datasets/rhythms, ecgdvc/datasets/excerpts, ecgdvc/datasets/tables,
-           ecgdvc/training, ecgdvc/signal, ecgdvc/core]
+    deps: [stages/shipped/rhythm.py, stages/shipped/rhythm_corpus.py, models/shipped/detector.onnx,
+           data/rhythm, data/dissections.safetensors, data/pwave, data/signals, data/beats,
+           data/supplements, ecgdvc/networks/rhythm, ecgdvc/networks/detector,
+           ecgdvc/networks/validation.py, ecgdvc/datasets/composition, ecgdvc/datasets/rhythms,
+           ecgdvc/datasets/strips, ecgdvc/datasets/tables, ecgdvc/training, ecgdvc/signal, ecgdvc/core]
     params: [rhythm.train, training]
     outs:
       - models/shipped/rhythm.onnx: {cache: false}
       - data/curves/rhythm: {cache: false}
+
+  decoder:
+    desc: Write the decoder's settings, to ship beside the weights.
+    wdir: ../..
+    cmd: python -m stages.shipped.decoder
+    deps: [stages/shipped/decoder.py, stages/metric_files.py, ecgdvc/analysis/rhythm/settings.py,
+           ecgdvc/core]
+    params: [rhythm]
+    outs:
+      - models/shipped/decoder.json: {cache: false}
 
   rhythm_scores:
     desc: Score it from samples to spans, on test strips, test patients and noise.
@@ -79,7 +99,7 @@ stages:
     cmd: python -m stages.shipped.rhythm_scores
     deps: [stages/shipped/rhythm_scores.py, stages/shipped/recordings.py, stages/metric_files.py,
            data/curves/rhythm, data/rhythm, data/cinc2017, data/signals,
-           ecgdvc/analysis/beats, ecgdvc/analysis/rhythm, ecgdvc/analysis/turns.py,
+           ecgdvc/analysis/beats, ecgdvc/analysis/rhythm, models/shipped/decoder.json,
            ecgdvc/models/context, ecgdvc/networks,
            models/shipped/context.onnx, models/shipped/detector.onnx, models/shipped/rhythm.onnx,
            ecgdvc/scoring,

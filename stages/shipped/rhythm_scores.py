@@ -26,14 +26,14 @@ from stages.shipped.recordings import load_recording
 
 label = partial(label_beats, threads=1)
 
-_NETWORKS = ("detector", "context", "rhythm")
+_FILES = ("detector.onnx", "context.onnx", "rhythm.onnx", "decoder.json")
 _NOISE_TO_QRS = (0.1, 0.3, 1.0)  # the noise's deviation over the signal's range
 
 
 def main(params: Params) -> None:
     data = params.value("data.source")
     dataset = params.value("evaluate.dataset")
-    with standing_in(**{name: SHIPPED / f"{name}.onnx" for name in _NETWORKS}):
+    with standing_in(**{file.partition(".")[0]: SHIPPED / file for file in _FILES}):
         scores = {
             "strips": _strips(),
             "holter_af": holter_af(lambda recording: called(label(recording), names.AF), dataset),

@@ -1,10 +1,13 @@
 """The shape of the `rhythm` section of params.yaml."""
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, field_validator
 
+from ecgdvc.analysis.rhythm.names import RHYTHMS
+from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
 from ecgdvc.core.settings import Settings
 from ecgdvc.datasets.sources.splits import RecordName
 from ecgdvc.training.schedule import Schedule
+from stages.params import Params
 
 
 class RhythmData(Settings):
@@ -21,3 +24,22 @@ class RhythmTraining(Schedule):
 class RhythmSettings(Settings):
     data: RhythmData
     train: RhythmTraining
+    decoder: DecoderSettings | None = None  # by default, the shipped settings
+
+    @field_validator("decoder")
+    @classmethod
+    def _names_everything(cls, decoder: DecoderSettings | None) -> DecoderSettings | None:
+        wanted = {
+            "rhythms": RHYTHMS,
+            "run_nats_per_s": "VSQ",
+            "ectopy_weights": "SV",
+            "ectopy_shifts": "SV",
+        }
+        for field, keys in wanted.items():
+            if decoder and set(getattr(decoder, field)) != set(keys):
+                raise ValueError(f"its {field} must have just the keys {', '.join(keys)}")
+        return decoder
+
+
+def decoder_settings(params: Params) -> DecoderSettings:
+    return params.section("rhythm", RhythmSettings).decoder or shipped_settings()

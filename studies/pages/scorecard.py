@@ -1,6 +1,5 @@
 """The tables of docs/scorecard.md, and those that the README and the model card lead with."""
 
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +113,9 @@ def _rows(titles: dict[str, str], *columns: Figures) -> list[list[str]]:
 
 
 def _figure(figures: Figures, key: str) -> str:
-    value = reduce(lambda tree, part: (tree or {}).get(part), key.split("."), figures)
+    value: Any = figures
+    for part in key.split("."):
+        value = (value or {}).get(part)
     return "–" if value is None else f"{value:,.1f}" if isinstance(value, float) else f"{value:,}"
 
 

@@ -22,7 +22,7 @@ stages:
       cmd: python -m studies.scorecard.folds full rhythm ${item}
       deps: [studies/scorecard/folds.py, stages/shipped/rhythm.py, data/rhythm, data/signals, data/beats,
              ecgdvc/networks/rhythm, ecgdvc/networks/detector, ecgdvc/pretrained/detector.onnx,
-             ecgdvc/datasets/excerpts, ecgdvc/training, ecgdvc/signal, ecgdvc/core]
+             ecgdvc/datasets/composition/excerpts, ecgdvc/training, ecgdvc/signal, ecgdvc/core]
       params: [rhythm.train, training, studies/scorecard/params.yaml: [full.rhythm_steps]]
       outs:
         - models/scorecard/full/rhythm${item}.onnx: {cache: false}

@@ -35,7 +35,7 @@ RIGHT_CALLS = {
 _ARRHYTHMIAS = [label for label, call in RIGHT_CALLS.items() if call not in ("paced", "sinus")]
 _ALARMING = ("vf", "asystole", "vt", "av_block", "af", "svt")
 _GRAVE = ("vf", "asystole", "vt", "av_block")
-_ALARMS = {
+ALARMS = {
     "vt": ("Ventricular_Tachycardia", ("vt", "vf")),
     "vf": ("Ventricular_Flutter_Fib", ("vf",)),
     "asystole": ("Asystole", ("asystole",)),
@@ -62,7 +62,7 @@ def figures(observations: Observations, strip_split: str) -> dict[str, Any]:
         },
         "rhythms": _rhythms(long),
         "healthy": _healthy(by_dataset["nsrdb"]),
-        "alarms": {name: _alarms(by_dataset["cinc2015"], *how) for name, how in _ALARMS.items()},
+        "alarms": {name: _alarms(by_dataset["cinc2015"], *how) for name, how in ALARMS.items()},
         "vfdb": {name: _share(by_dataset["vfdb"], name, name) for name in ("vf", "vt", "asystole")},
         "cudb": {"vf_as_vf_or_vt": _share(by_dataset["cudb"], "vf", "vf", "vt")},
         "ds2": _ds2(ds2),
@@ -149,7 +149,7 @@ def _healthy(people: Observations) -> dict[str, Any]:
 
 
 def _alarms(alarms: Observations, alarm: str, calls: tuple[str, ...]) -> dict[str, int]:
-    counts = {}
+    counts: dict[str, int] = {}
     for verdict in ("true", "false"):
         own = [each for each in alarms if each.note == f"{alarm} {verdict}"]
         counts |= {verdict: len(own), f"{verdict}_raised": sum(o.called_s(*calls) > 0 for o in own)}

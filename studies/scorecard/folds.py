@@ -8,7 +8,7 @@ from ecgdvc.core.settings import Settings
 from ecgdvc.datasets.rhythms.span_table import read_span_table
 from ecgdvc.models.base import Example
 from ecgdvc.models.context.model import Context
-from stages.layout import SPAN_TABLE
+from stages.layout import SHIPPED, SPAN_TABLE
 from stages.params import Params
 from stages.runner import run
 from stages.shipped import rhythm
@@ -26,6 +26,12 @@ class Form(Settings):
 def network_paths(form: str, fold: int) -> dict[str, Path]:
     """By the name of the shipped network that each stands in for."""
     return {name: Path(f"models/scorecard/{form}/{name}{fold}.onnx") for name in TRAINERS}
+
+
+def stand_ins(form: str, fold: int) -> dict[str, Path]:
+    """Everything that `classify` runs with in that fold."""
+    shared = {"detector": SHIPPED / "detector.onnx", "decoder": SHIPPED / "decoder.json"}
+    return shared | network_paths(form, fold)
 
 
 def _train_classifier(params: Params, form: Form, fold: int, path: Path) -> None:

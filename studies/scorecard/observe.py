@@ -13,7 +13,7 @@ from stages.layout import SPAN_TABLE
 from stages.params import Params
 from stages.runner import run
 from studies.scorecard.cases import cases
-from studies.scorecard.folds import network_paths
+from studies.scorecard.folds import stand_ins
 from studies.scorecard.observations import Observation, observe
 
 SHIPPED = "shipped"
@@ -33,7 +33,7 @@ def main(_: Params, form: str, networks: str) -> None:
     fold = None if networks == SHIPPED else int(networks)
     chosen = list(cases(read_span_table(SPAN_TABLE), fold, with_tests=form == "full"))
     rows = []
-    with standing_in(**({} if fold is None else network_paths(form, fold))):
+    with standing_in(**({} if fold is None else stand_ins(form, fold))):
         for case in track(chosen, "classify"):
             recording = case.recording()
             rows.append(asdict(observe(case, recording, label_beats(recording, threads=1))))

@@ -177,8 +177,7 @@ def test_a_cluster_that_loses_every_worker_says_so_and_stops(
     assert "failed" in statuses(tmp_path / "out").values()
 
 
-def test_strips_that_take_turns_give_what_each_gives_alone(command, archive, tmp_path, monkeypatch):
-    monkeypatch.setattr("ecgdvc.batch.work._AT_ONCE", 3)
+def test_strips_in_a_batch_give_what_each_gives_alone(command, archive, tmp_path):
     assert command("classify", archive, "--out", tmp_path / "together")[0] == 0
     for header in archive.glob("*.hea"):
         assert command("classify", header, "--out", tmp_path / "alone")[0] == 0

@@ -10,8 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.lead_choice import detect_on_good_leads
-from ecgdvc.analysis.rhythm.evidence import EVIDENCE, MARGIN_FRAMES, Evidence, read_rhythm
-from ecgdvc.analysis.turns import pass_turn
+from ecgdvc.analysis.rhythm.evidence import (
+    EVIDENCE,
+    MARGIN_FRAMES,
+    Evidence,
+    is_beatless,
+    read_rhythm,
+)
 from ecgdvc.core.recording import Recording
 from ecgdvc.networks.delineator.waves import AVERAGED_FRAMES, wave_lags
 from ecgdvc.networks.detector.detection import BLOCK_FRAMES, to_samples
@@ -39,6 +44,11 @@ class Block:
     peaks: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
     aside: NDArray[np.bool_] = field(default_factory=lambda: np.empty((0, 0), bool))  # by lead
     wave_lags: NDArray[np.float32] | None = None  # per beat
+    # The rhythm network's logits for each beat, and its P waves in the whole conditioned signal.
+    ectopy: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+    conduction: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+    p_waves: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    drifts: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
 
     @property
     def beat_frames(self) -> NDArray[np.intp]:
@@ -67,29 +77,32 @@ def read_block(
 ) -> Block:
     """The beats in `frames`: those at `marks`, or else those that the networks find."""
     wide = (frames.start - MARGIN_FRAMES, frames.stop + MARGIN_FRAMES)
-    pass_turn()
     conditioned = condition(recording.source, recording.fs_hz, *wide)
     first = conditioned.first_frame
-    pass_turn()
     found, aside = detect_on_good_leads(conditioned)
-    pass_turn()
     reading = read_rhythm(conditioned, found)
-    pass_turn()
     positions = reading.positions + first * FRAME if marks is None else marks
-    inside = np.searchsorted(positions, [frames.start * FRAME, frames.stop * FRAME])
-    positions = positions[slice(*inside)]
-    own = slice(frames.start - first, frames.stop - first)
-    evidence = reading.evidence[own]
+    ends = [frames.start * FRAME, frames.stop * FRAME]
+    positions = positions[slice(*positions.searchsorted(ends))]
+    own, beat_frames = (
+        slice(frames.start - first, frames.stop - first),
+        (positions // FRAME).astype(np.intp) - first,
+    )
+    p_waves = reading.outputs.p_waves + first * FRAME
     return Block(
         frames.start,
-        evidence["unreadable"] | evidence["vf"],
+        is_beatless(reading.evidence)[own],
         positions,
         cut_windows(conditioned.signal, positions - first * FRAME),
-        reading.quality[(positions // FRAME).astype(np.intp) - first],
-        evidence,
+        reading.quality[beat_frames],
+        reading.evidence[own],
         np.where(aside, np.nan, reading.peaks)[:, own],
         aside[:, own],
         _wave_lags(recording, conditioned, wide, positions) if waves else None,
+        reading.outputs.ectopy.T[beat_frames],
+        reading.outputs.conduction.T[beat_frames],
+        p_waves[slice(*p_waves.searchsorted(ends))],
+        reading.drifts[:, own],
     )
 
 

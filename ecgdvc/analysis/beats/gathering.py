@@ -14,7 +14,6 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.networks.detector.detection import to_samples
 from ecgdvc.signal.resample import FRAME_S
 
-_LONGEST_STRIP_S, _SMALL_QRS_MV = 61.0, 0.25
 _SHORTEST_TO_TRIM_S = 3600  # taking the pages back would cost a short recording more than it saves
 
 
@@ -42,20 +41,26 @@ class Gathered:
     def __init__(self, recording: Recording) -> None:
         self.samples, self.quality = Growing(np.int64), Growing(np.float32)
         self.fine_rr_s, self.evidence = Growing(np.float32), Growing(EVIDENCE)
-        self.wave_lags = Growing(np.float32)
+        self.wave_lags, self.p_waves = Growing(np.float32), Growing(np.int64)
+        self.ectopy, self.conduction = Growing(np.float16), Growing(np.float16)
         self._recording, self._intervals = recording, FineIntervals()
-        self._heights = QrsHeights(len(recording.leads), _assumed_qrs_mv(recording))
+        self._heights = QrsHeights(len(recording.leads))
         self._frames_aside = np.zeros(len(recording.leads), np.int64)
 
     def add(self, block: Block) -> None:
         """Take the next block."""
         recording, evidence = self._recording, block.evidence
         self.samples.add(to_samples(block.positions, recording.fs_hz, recording.n_samples))
+        self.p_waves.add(to_samples(block.p_waves, recording.fs_hz, recording.n_samples))
         self.quality.add(block.quality)
+        self.ectopy.add(block.ectopy)
+        self.conduction.add(block.conduction)
         self.fine_rr_s.add(self._intervals.measure(block.positions, block.windows))
         if block.wave_lags is not None:
             self.wave_lags.add(block.wave_lags)
-        evidence["still"] = self._heights.still_frames(evidence, block.peaks, block.has_beat)
+        evidence["still"], evidence["drifting"] = self._heights.judge(
+            evidence, block.peaks, block.drifts, block.has_beat
+        )
         self.evidence.add(evidence)
         self._frames_aside += block.aside.sum(axis=1)
 
@@ -72,9 +77,3 @@ def return_freed_memory(recording: Recording) -> None:
         return
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
-
-
-def _assumed_qrs_mv(recording: Recording) -> float:
-    """A strip may hold only asystole. A long recording that opens quietly is not yet worn."""
-    is_strip = recording.duration_s <= _LONGEST_STRIP_S
-    return _SMALL_QRS_MV if is_strip and recording.units == "mV" else np.nan

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.beats.lead_choice import on_good_leads
 from ecgdvc.analysis.beats.plain import stand_ins
 from ecgdvc.analysis.beats.spoiled import spare_spoiled
-from ecgdvc.analysis.turns import pass_turn
 from ecgdvc.models.context import shipped
 from ecgdvc.models.context.inputs import Usual, describe
 from ecgdvc.signal.masks import Mask
@@ -31,9 +30,7 @@ def judge_beats(
         usual: See `describe`.
         embed: Give the points that adaptation needs as `features`, which is otherwise empty.
     """
-    pass_turn()
     context = on_good_leads(describe(windows, rr_s, usual), aside)
-    pass_turn()
     # Adaptation tells beats apart by their own shapes, so there it reads them all once more.
     judged = shipped.judge(context, wanted.start, wanted.stop, stand_ins(context))
     points = judged.features[:, :0]

@@ -19,7 +19,15 @@ SPAN = np.dtype(
     ]
 )
 
-_BY_BEAT = ("samples", "probabilities", "quality", "embeddings", "fine_rr_s", "wave_lags")
+_BY_BEAT = (
+    "samples",
+    "probabilities",
+    "quality",
+    "embeddings",
+    "fine_rr_s",
+    "wave_lags",
+    "conduction",
+)
 _REFINEMENT_S = 0.012  # the most that aligning two beats changes their interval
 
 
@@ -42,6 +50,7 @@ class LabelledBeats:
     fine_rr_s: NDArray[np.float32] | None = None  # the interval before each detected beat
     wave_lags: NDArray[np.float32] | None = None  # see `waves.wave_lags`
     p_waves: NDArray[np.int64] | None = None  # the sample of every P wave, conducted or not
+    conduction: NDArray[np.float16] | None = None  # a logit for each of `CONDUCTION`
 
     @property
     def classes(self) -> NDArray[np.intp]:
@@ -72,8 +81,12 @@ class LabelledBeats:
     @property
     def beat_rhythms(self) -> NDArray[np.uint8]:
         """The rhythm in which each beat lies, as an index into `names.RHYTHMS`."""
+        return self.rhythms_at(self.samples)
+
+    def rhythms_at(self, samples: NDArray[np.int64]) -> NDArray[np.uint8]:
+        """The same for any samples."""
         spans = self.rhythm_spans
-        return spans["rhythm"][spans["start"].searchsorted(self.samples, "right") - 1]
+        return spans["rhythm"][spans["start"].searchsorted(samples, "right") - 1]
 
     @property
     def interruptions(self) -> NDArray[np.int64]:

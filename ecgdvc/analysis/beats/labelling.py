@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.beats.artefacts import find_artefacts
+from ecgdvc.analysis.beats.artefacts import find_artefacts, hidden_frames
 from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
 from ecgdvc.analysis.beats.doubts import doubts
 from ecgdvc.analysis.beats.gathering import Gathered, Growing, return_freed_memory
 from ecgdvc.analysis.beats.judging import judge_beats
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import load_other_model
+from ecgdvc.analysis.beats.second_opinion import with_second_opinion
 from ecgdvc.analysis.rhythm.evidence import Evidence
-from ecgdvc.analysis.rhythm.names import BEATLESS
+from ecgdvc.analysis.rhythm.names import AF, BEATLESS, UNREADABLE, VF
+from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
 from ecgdvc.analysis.rhythm.spans import frames_of, with_rhythms
-from ecgdvc.analysis.turns import pass_turn
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
+from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.core.threads import usable_cores
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.models.context import shipped
@@ -41,6 +43,29 @@ _MOST_THREADS = 8
 
 # Each beat's windows, RR interval and leads set aside, and which of the beats are wanted.
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.bool_], slice]
+
+
+@dataclass(frozen=True, eq=False)
+class Undecoded:
+    """All that the networks made of a recording."""
+
+    beats: LabelledBeats  # as the classifier alone labels them
+    evidence: Evidence
+    ectopy: NDArray[np.float16] | None  # the rhythm network's; None beside another model
+    are_given: bool  # the beats' positions
+
+    def decoded(self, settings: DecoderSettings) -> LabelledBeats:
+        """The beats and their rhythms, made to agree."""
+        beats, fixed = self.beats, slice(None if self.ectopy is None else 0)
+        # Another model's labels stay as it gave them, since they are what its user is studying.
+        if self.ectopy is not None:
+            weighed = with_second_opinion(beats.probabilities, self.ectopy, settings)
+            beats = replace(beats, probabilities=weighed)
+        beats = with_rhythms(beats, self.evidence, fixed, settings)
+        if beats.p_waves is not None:
+            has_none = among(beats.rhythms_at(beats.p_waves), (AF, VF, UNREADABLE))
+            beats = replace(beats, p_waves=beats.p_waves[~has_none])
+        return beats if self.are_given else beats.without(among(beats.beat_rhythms, BEATLESS))
 
 
 def label_beats(
@@ -67,33 +92,29 @@ def label_beats(
         waves: Find each beat's `wave_lags` too, while its signal is at hand.
     """
     other = load_other_model(model)
-    ranges = frame_ranges(recording, block_frames)
-    threads = min(threads or min(usable_cores(), _MOST_THREADS), len(ranges)) or 1
-    beats, evidence = _classified(
-        recording, ranges, positions, other, embed, waves, threads, progress
-    )
+    beats = read_undecoded(
+        recording, positions, other, embed, waves, threads, progress, block_frames
+    ).decoded(shipped_settings())
     return_freed_memory(recording)
-    # Another model's labels stay as it gave them, since they are what its user is studying.
-    beats = with_rhythms(beats, evidence, slice(None) if other else ())
-    if positions is None:
-        beats = beats.without(among(beats.beat_rhythms, BEATLESS))
     warnings = list(doubts(beats))
     if other and other.simulated:
         warnings.append(f"the model {other.name} was trained on simulated data")
     return replace(beats, warnings=tuple(warnings))
 
 
-def _classified(
+def read_undecoded(
     recording: Recording,
-    ranges: list[range],
-    positions: NDArray[np.int64] | None,
-    other: "StoredModel | None",
-    embed: bool,
-    waves: bool,
-    threads: int,
-    progress: Callable[[float], None] | None,
-) -> tuple[LabelledBeats, Evidence]:
-    """The beats as the classifier alone labels them, and each frame's evidence of its rhythm."""
+    positions: NDArray[np.int64] | None = None,
+    other: "StoredModel | None" = None,
+    embed: bool = False,
+    waves: bool = False,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    block_frames: int | None = None,
+) -> Undecoded:
+    """Run the networks, with `other` for the shipped classifier. See `label_beats`."""
+    ranges = frame_ranges(recording, block_frames)
+    threads = min(threads or min(usable_cores(), _MOST_THREADS), len(ranges)) or 1
     fs_hz = recording.fs_hz
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
     gathered, embeddings = Gathered(recording), Growing(np.float16)
@@ -120,7 +141,6 @@ def _classified(
                 pass
 
     return_freed_memory(recording)
-    pass_turn()
     samples, evidence = gathered.samples.array(), gathered.evidence.array()
     chances = other.predict(recording, samples) if other else probabilities.array()
     beats = LabelledBeats(
@@ -136,11 +156,16 @@ def _classified(
         leads_set_aside_s=gathered.leads_set_aside_s(),
         fine_rr_s=gathered.fine_rr_s.array() if positions is None else None,
         wave_lags=gathered.wave_lags.array() if waves else None,
+        p_waves=gathered.p_waves.array(),
+        conduction=gathered.conduction.array().reshape(-1, len(CONDUCTION)),
     )
-    if positions is None and other is None:
+    ectopy = None if other else gathered.ectopy.array().reshape(-1, 2)
+    if positions is None and ectopy is not None:
         frames = frames_of(samples, fs_hz, len(evidence))
-        beats = beats.without(find_artefacts(frames, artefact.array(), evidence))
-    return beats, evidence
+        dropped = find_artefacts(frames, artefact.array(), evidence)
+        evidence["unreadable"] |= hidden_frames(frames, dropped, evidence)
+        beats, ectopy = beats.without(dropped), ectopy[~dropped]
+    return Undecoded(beats, evidence, ectopy, positions is not None)
 
 
 def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.int64]:

@@ -1,4 +1,4 @@
-"""Keeps a normal beat under a jolt from counting as ectopic.
+"""Keeps a normal beat under motion artefact from counting as ectopic.
 
 Such a beat comes on time, and no other is misshapen in the same way. A ventricular focus gives
 itself away by its timing or by firing again.

@@ -13,7 +13,7 @@ from ecgdvc.analysis.rhythm.episodes import (
     episode,
     run_kind,
 )
-from ecgdvc.analysis.rhythm.names import OTHER, RHYTHMS, VF
+from ecgdvc.analysis.rhythm.names import KINDS, NO_KIND, OTHER, RHYTHMS, VF
 from ecgdvc.core.labels import CLASSES, N
 
 Event = dict[str, Any]
@@ -53,6 +53,7 @@ class LiveEvents:
         self._silent_from, self._after_beat, self._pausing = 0, False, False
         self._stretch, self._beats, self._abnormal, self._grade = 1, 0, 0, "ungraded"
         self._rhythms: set[int] = set()  # those of the stretch under way
+        self._kinds, self._kind = {NO_KIND}, NO_KIND  # likewise, and the last one announced
         self._fibrillating = False
 
     def signal(self, sample: int, readable: bool, rhythm: int = OTHER) -> None:
@@ -70,11 +71,22 @@ class LiveEvents:
             self._end_span(sample, "unreadable", self._unreadable_from)
             self._unreadable_from, self._silent_from = None, sample
 
-    def rhythm(self, sample: int, rhythm: int, start: int, confidence: float) -> None:
+    def rhythm(
+        self, sample: int, rhythm: int, start: int, confidence: float, kind: int = NO_KIND
+    ) -> None:
         """At `sample` it is known that `rhythm` has held since the sample `start`."""
         self._rhythms.add(rhythm)
+        self._kinds.add(kind)
+        self._kind = kind
         since = {"start_sample": start, "start_s": round(start / self._fs_hz, 3)}
-        self._emit("rhythm", sample, RHYTHMS[rhythm], **since, confidence=round(confidence, 2))
+        self._emit(
+            "rhythm",
+            sample,
+            RHYTHMS[rhythm],
+            **since,
+            confidence=round(confidence, 2),
+            kind=KINDS[kind],
+        )
 
     def beat(self, sample: int, beat_class: int, **details: Any) -> None:
         """A beat lies at `sample`. `details` go into its event."""
@@ -106,8 +118,8 @@ class LiveEvents:
         """Emit what the mere passing of time has decided by `sample`."""
         self.foresee(sample, sample)
         while sample / self._fs_hz >= (end_s := self._stretch * grades.STRETCH_S):
-            grade = grades.grade(self._beats, self._abnormal, self._rhythms)
-            self._rhythms = set()
+            grade = grades.grade(self._beats, self._abnormal, self._rhythms, self._kinds)
+            self._rhythms, self._kinds = set(), {self._kind}
             if grade != self._grade:
                 counts = {"beats": self._beats, "abnormal": self._abnormal}
                 self._emit("grade", sample, grade, start_s=end_s - grades.STRETCH_S, **counts)

@@ -1,4 +1,4 @@
-"""The rules of `rhythm.decoding`, applied to the latest stretch of a live signal."""
+"""The decoder of `rhythm.decoding`, applied to the latest stretch of a live signal."""
 
 from dataclasses import dataclass
 
@@ -9,18 +9,16 @@ from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.decoding import Rhythms, decode
 from ecgdvc.analysis.rhythm.evidence import EVIDENCE, Evidence, Reading
 from ecgdvc.analysis.rhythm.framed_beats import Beats
-from ecgdvc.analysis.rhythm.slow_runs import no_longer_early
-from ecgdvc.analysis.rhythm.spans import confidence, overruled
+from ecgdvc.analysis.rhythm.spans import confidence, kind_of, overruled
 from ecgdvc.analysis.rhythm.standstill import QrsHeights
-from ecgdvc.core.labels import CLASSES, N
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.signal.masks import holding
 from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in
 
 _KEPT_FRAMES = frames_in(80)
 _REVISED_FRAMES = frames_in(12)  # the network judges these better once it has seen what followed
-_SLOW_OUTPUTS = ("af", "svt", "sinus")
-# These rest on the slow outputs, so they must hold for a while before they are announced.
-_PATIENCE_FRAMES = {names.AF: frames_in(10), names.OTHER: frames_in(6), names.SINUS: frames_in(2)}
+# The path may still turn back from these, so they must hold for a while before they are announced.
+_PATIENCE_S = {names.AF: 8, names.OTHER: 6, names.JUNCTIONAL: 5, names.AV_BLOCK: 2, names.SINUS: 2}
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,7 @@ class Change:
     rhythm: int
     start_frame: int
     confidence: float
+    kind: int = names.NO_KIND
 
 
 class LiveRhythm:
@@ -39,7 +38,7 @@ class LiveRhythm:
     def __init__(self, leads: int) -> None:
         self._heights = QrsHeights(leads)
         self._evidence: Evidence = np.empty(0, EVIDENCE)
-        self._opening = names.UNREADABLE
+        self._opening: int | None = None
         self._positions, self._probabilities = np.empty(0), np.empty((0, len(CLASSES)), np.float32)
         self._announced = Change(-1, -1, -1, 0)
 
@@ -75,7 +74,6 @@ class LiveRhythm:
         none_fixed = np.zeros(len(frames), bool)
         classes = chances.argmax(axis=1).astype(np.int8)
         beats = Beats(places / FS_HZ, frames, classes, quality, none_fixed)
-        classes[no_longer_early(beats)] = N
         rhythms, classes = decode(evidence, beats, self._opening)
 
         changes = []
@@ -84,35 +82,36 @@ class LiveRhythm:
             if rhythm == self._announced.rhythm:
                 continue
             start = np.flatnonzero(rhythms[: frame - origin] != rhythm).max(initial=-1) + 1
-            if frame - origin - start >= _PATIENCE_FRAMES.get(rhythm, 0):
+            if frame - origin - start >= frames_in(_PATIENCE_S.get(rhythm, 0)):
                 stop = frame - origin + 1
                 own = chances[(frames >= start) & (frames < stop)]
                 since = max(int(origin + start), self._announced.start_frame + 1)
+                sureness = confidence(rhythm, evidence[start:stop], own)
                 self._announced = Change(
-                    frame, rhythm, since, confidence(rhythm, evidence[start:stop], own)
+                    frame, rhythm, since, sureness, kind_of(rhythm, evidence[start:])
                 )
                 changes.append(self._announced)
 
-        # A run that was carried on is remembered so. One that was made N must still count as a run.
-        agreed = overruled(chances, classes)
-        chances = np.where((classes == N)[:, None], chances, agreed)
         settled, earlier_beats = due.stop - origin, len(self._positions)
         oldest = max(settled - _KEPT_FRAMES, 0)
         self._opening = int(rhythms[oldest - 1]) if oldest else self._opening
         self._evidence = evidence[oldest:settled]
         kept = (frames >= oldest) & (frames < settled)
         self._positions, self._probabilities = places[kept] + origin * FRAME, chances[kept]
-        return rhythms[due.start - origin :], agreed[earlier_beats:], changes
+        return rhythms[due.start - origin :], overruled(chances, classes)[earlier_beats:], changes
 
     def _extended(
         self, reading: Reading, start: int, due: int, positions: NDArray[np.float64]
     ) -> Evidence:
         """The kept evidence, and the reading's from its frame `start` on."""
         revised = min(_REVISED_FRAMES, start, len(self._evidence))
-        for name in _SLOW_OUTPUTS if revised else ():
-            self._evidence[name][-revised:] = reading.evidence[name][start - revised : start]
+        if revised:
+            self._evidence["surprise"][-revised:] = reading.evidence["surprise"][
+                start - revised : start
+            ]
         new = reading.evidence[start:].copy()
         has_beat = holding((positions // FRAME).astype(np.intp), len(new))
         has_beat[due:] = False  # those are found again, and must be remembered only once
-        new["still"] = self._heights.still_frames(new, reading.peaks[:, start:], has_beat)
+        sizes = reading.peaks[:, start:], reading.drifts[:, start:]
+        new["still"], new["drifting"] = self._heights.judge(new, *sizes, has_beat)
         return np.concatenate([self._evidence, new])

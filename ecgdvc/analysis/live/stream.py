@@ -9,14 +9,16 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecgdvc.analysis.beats.artefacts import find_artefacts
+from ecgdvc.analysis.beats.artefacts import find_artefacts, hidden_frames
 from ecgdvc.analysis.beats.lead_choice import detect_on_good_leads
+from ecgdvc.analysis.beats.second_opinion import with_second_opinion
 from ecgdvc.analysis.live.events import Event, LiveEvents
 from ecgdvc.analysis.live.past import PastBeats
 from ecgdvc.analysis.live.rhythm import LiveRhythm
 from ecgdvc.analysis.live.trail import Trail
-from ecgdvc.analysis.rhythm.evidence import Evidence, read_rhythm
+from ecgdvc.analysis.rhythm.evidence import Evidence, is_beatless, read_rhythm
 from ecgdvc.analysis.rhythm.names import BEATLESS, UNREADABLE
+from ecgdvc.analysis.rhythm.settings import shipped_settings
 from ecgdvc.analysis.rhythm.spans import first_samples
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.errors import EcgdvcError
@@ -114,13 +116,13 @@ class Stream:
         first_frame = max(self._tick_frame - MARGIN_FRAMES, 0)
         block = self._trail.advance(self._arrived, first_frame, self._tick_frame)
         self._arrived = []
-        # Levelling by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
+        # Normalising by the oldest signal, not a mirror of the newest, keeps a long pause quiet.
         found, aside = detect_on_good_leads(block, edges="wrap")
         reading = read_rhythm(block, found)
 
         frames = range(self._decided_frame, stop_frame)
         positions = self._new_positions(reading.positions + first_frame * FRAME)
-        beatless = reading.evidence["unreadable"] | reading.evidence["vf"]
+        beatless = is_beatless(reading.evidence)
         beatless_frames = first_frame + np.flatnonzero(beatless)
         beatless_frames = beatless_frames[beatless_frames >= frames.start]
         positions = positions[~beatless[(positions // FRAME).astype(np.intp) - first_frame]]
@@ -129,6 +131,9 @@ class Stream:
         )
         kept = ~self._artefacts(positions, artefact, reading.evidence, first_frame)
         positions, probabilities = positions[kept], probabilities[kept[: len(probabilities)]]
+        own_frames = (positions[: len(probabilities)] // FRAME).astype(np.intp) - first_frame
+        ectopy = reading.outputs.ectopy.T[own_frames]
+        probabilities = with_second_opinion(probabilities, ectopy, shipped_settings())
         rhythms, probabilities, changes = self._rhythm.decide(
             reading, first_frame, frames, positions[: len(probabilities)], probabilities
         )
@@ -140,7 +145,7 @@ class Stream:
             self._live.signal(sample, rhythm != UNREADABLE, rhythm)
             for change in (each for each in changes if each.frame == frame):
                 start = self._sample_at(change.start_frame)
-                self._live.rhythm(sample, change.rhythm, start, change.confidence)
+                self._live.rhythm(sample, change.rhythm, start, change.confidence, change.kind)
             if beatless[frame - first_frame]:
                 self._last_unreadable_frame = frame
             for beat, own_frame in enumerate(beat_frames):
@@ -162,13 +167,18 @@ class Stream:
         evidence: Evidence,
         first_frame: int,
     ) -> NDArray[np.bool_]:
-        """Which of `positions` to drop. The last few are not whole yet, and have no `chances`."""
+        """Which of `positions` to drop, having marked in `evidence` the frames that they spoil.
+
+        The last few are not whole yet, and have no `chances`.
+        """
         frames = (
             np.append(max(self._last_beat_frame, first_frame), positions // FRAME) - first_frame
         )
         padded = np.zeros(len(frames), np.float32)
         padded[1:][: len(chances)] = chances
-        return find_artefacts(frames.astype(np.intp), padded, evidence)[1:]
+        dropped = find_artefacts(frames := frames.astype(np.intp), padded, evidence)
+        evidence["unreadable"] |= hidden_frames(frames, dropped, evidence)
+        return dropped[1:]
 
     def _tell_beat(self, sample: int, probabilities: NDArray[np.float32], quality: float) -> None:
         values = zip(_BEAT_KEYS, (*probabilities, quality), strict=True)

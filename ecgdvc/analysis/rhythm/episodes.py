@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.core.labels import N, S, V
+from ecgdvc.core.rhythm_classes import RUN_BEATS as RUN_BEATS
 
 PAUSE_S: Final = 2.0
-RUN_BEATS: Final = 3
 PATTERN_ECTOPICS: Final = 3  # the fewest ectopic beats that make bigeminy or trigeminy
 ECTOPIC: Final = {V: "v", S: "s"}
 PATTERNS: Final = {2: "bigeminy", 3: "trigeminy"}  # by beats from one ectopic beat to the next

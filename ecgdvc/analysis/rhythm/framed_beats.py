@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.core.rhythm_classes import TACHYCARDIA_BPM
 from ecgdvc.signal.masks import Mask
 
 
@@ -21,3 +22,17 @@ class Beats:
     def within(self, first: int, stop: int) -> slice:
         """The beats in the frames from `first` up to `stop`."""
         return slice(*self.frames.searchsorted([first, stop]).tolist())
+
+    def are_fast(self, own: slice) -> bool:
+        """Whether those beats, at least two, are a tachycardia."""
+        lasted_s = self.times_s[own.stop - 1] - self.times_s[own.start]
+        return bool(60 * (own.stop - own.start - 1) > TACHYCARDIA_BPM * lasted_s)
+
+    def step_near(self, beat: int, reach: int, quickens: bool) -> float:
+        """The largest share by which an interval is shorter, or longer, than the one before.
+
+        It looks `reach` beats to either side of `beat`.
+        """
+        rr_s = np.diff(self.times_s[max(beat - reach - 2, 0) : beat + reach + 1]).clip(1e-3)
+        ratios = rr_s[1:] / rr_s[:-1] if quickens else rr_s[:-1] / rr_s[1:]
+        return 1 - float(ratios.min(initial=1))

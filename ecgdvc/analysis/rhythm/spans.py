@@ -8,22 +8,14 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN, LabelledBeats
 from ecgdvc.analysis.rhythm import names
-from ecgdvc.analysis.rhythm.decoding import decode
-from ecgdvc.analysis.rhythm.evidence import PERCENT, Evidence
+from ecgdvc.analysis.rhythm.decoding import decode, spans_of
+from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
 from ecgdvc.analysis.rhythm.framed_beats import Beats
+from ecgdvc.analysis.rhythm.settings import DecoderSettings
 from ecgdvc.core.labels import Q, S, V
 from ecgdvc.signal.resample import FRAME_S
 
 _BEAT_CLASS = {names.VT: V, names.IDIOVENTRICULAR: V, names.SVT: S, names.PACED: Q}
-_EVIDENCE_FOR = {
-    names.VF: "ventricular",
-    names.VT: "ventricular",
-    names.ASYSTOLE: "no_qrs",
-    names.AF: "af",
-    names.SVT: "svt",
-    names.SINUS: "sinus",
-}
-_EVIDENCE_AGAINST = {names.OTHER: "sinus", names.UNREADABLE: "ventricular"}
 _OVERRULED_SHARE = 0.6  # of a beat's probability, which moves to the class that its rhythm gives
 
 
@@ -31,6 +23,7 @@ def with_rhythms(
     beats: LabelledBeats,
     evidence: Evidence,
     fixed: Iterable[int] | slice = (),
+    settings: DecoderSettings | None = None,
 ) -> LabelledBeats:
     """`beats` with their `rhythms`, and with labels that agree.
 
@@ -38,29 +31,24 @@ def with_rhythms(
         beats: As the classifier labelled them.
         evidence: A row for each frame of the recording.
         fixed: The indices of beats that keep their label.
+        settings: In place of the shipped ones.
     """
     is_fixed = np.zeros(len(beats.samples), bool)
     is_fixed[fixed if isinstance(fixed, slice) else list(fixed)] = True
     frames = frames_of(beats.samples, beats.fs_hz, len(evidence))
     classes = beats.classes.astype(np.int8)  # a fortnight has 1.5 million
-    rhythms, classes = decode(
-        evidence, Beats(beats.samples / beats.fs_hz, frames, classes, beats.quality, is_fixed)
-    )
+    framed = Beats(beats.samples / beats.fs_hz, frames, classes, beats.quality, is_fixed)
+    rhythms, classes = decode(evidence, framed, settings=settings)
 
-    edges = np.concatenate([[0], np.flatnonzero(np.diff(rhythms)) + 1, [len(rhythms)]])
-    samples = first_samples(edges, beats.fs_hz).clip(max=beats.n_samples)
-    spans = np.zeros(len(edges) - 1, SPAN)
-    spans["rhythm"], spans["start"], spans["stop"] = rhythms[edges[:-1]], samples[:-1], samples[1:]
-    spans["stop"][-1] = beats.n_samples
-    members = frames.searchsorted(edges)
-    spans["confidence"] = [
-        confidence(
-            rhythm,
-            evidence[edges[i] : edges[i + 1]],
-            beats.probabilities[members[i] : members[i + 1]],
+    spans = np.zeros(len(edges := spans_of(rhythms)), SPAN)
+    spans["start"], spans["stop"] = first_samples(edges, beats.fs_hz).clip(max=beats.n_samples).T
+    spans["rhythm"], spans["stop"][-1:] = rhythms[edges[:, 0]], beats.n_samples
+    for span, (first, stop) in zip(spans, edges.tolist(), strict=True):
+        rhythm, own = int(span["rhythm"]), evidence[first:stop]
+        span["confidence"] = confidence(
+            rhythm, own, beats.probabilities[framed.within(first, stop)]
         )
-        for i, rhythm in enumerate(spans["rhythm"].tolist())
-    ]
+        span["kind"] = kind_of(rhythm, own)
     spans = spans[spans["stop"] > spans["start"]]
     lost = spans[spans["rhythm"] == names.UNREADABLE]
     return replace(
@@ -83,11 +71,22 @@ def first_samples(frames: NDArray[np.intp], fs_hz: float) -> NDArray[np.int64]:
 
 def confidence(rhythm: int, evidence: Evidence, probabilities: NDArray[np.float32]) -> float:
     """The rhythm network's mean probability for a span, or that of its beats' class if higher."""
-    if rhythm in _EVIDENCE_AGAINST:
-        return 1 - float(evidence[_EVIDENCE_AGAINST[rhythm]].mean()) / PERCENT
-    by_network = evidence[_EVIDENCE_FOR[rhythm]].mean() / PERCENT if rhythm in _EVIDENCE_FOR else 0
+    if rhythm == names.OTHER:
+        return max(1 - float(chance_of(evidence, "sinus").mean()), 0)
+    chances = chance_of(evidence, *names.CLASSES_OF[rhythm])
+    if rhythm in names.BEATLESS:  # these are not the network's to know
+        chances[evidence["lost" if rhythm == names.UNREADABLE else "still"]] = rhythm != names.VF
+    by_network = min(chances.mean(), 1)
     has_beats = rhythm in _BEAT_CLASS and len(probabilities)
     return float(max(by_network, probabilities[:, _BEAT_CLASS[rhythm]].mean() if has_beats else 0))
+
+
+def kind_of(rhythm: int, evidence: Evidence) -> int:
+    """The likeliest kind of a span, as an index into `names.KINDS`."""
+    kinds = names.KINDS_OF.get(rhythm, (names.NO_KIND,))
+    if len(kinds) == 1:
+        return kinds[0]
+    return max(kinds, key=lambda kind: chance_of(evidence, str(names.KINDS[kind])).sum())
 
 
 def overruled(probabilities: NDArray[np.float32], classes: NDArray[np.int8]) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""Tells a heart that has stopped from noise, by the size of the signal.
+"""Tells a still lead from a noisy one, by the size of the signal.
 
 The networks see each lead at one height, so to them a long asystole looks like any other signal
 with no QRS. What sets it apart is that it is far smaller than the patient's last beats.
@@ -7,13 +7,14 @@ with no QRS. What sets it apart is that it is far smaller than the patient's las
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.rhythm.evidence import Evidence
+from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
+from ecgdvc.analysis.rhythm.settings import shipped_settings
 from ecgdvc.signal.masks import Mask
+from ecgdvc.signal.rows import median
 
 _REMEMBERED_BEATS = 31
-_CLEAR_QRS_PERCENT = 10  # of `no_qrs`
-# Of the QRS height. P waves stay under the first. Waves under the second are too small to call VF.
-_STILL, _STILL_DESPITE_WAVES = 0.3, 0.14
+_DOUBT = 0.1  # that a frame shows a heartbeat at all
+_FAR = 0.75  # QRS heights
 
 
 class QrsHeights:
@@ -21,7 +22,7 @@ class QrsHeights:
 
     Args:
         leads: How many there are.
-        assumed: The height to go by until a beat is seen. NaN allows no asystole until then.
+        assumed: The height to go by until a beat is seen. With NaN, no lead is still until then.
     """
 
     def __init__(self, leads: int, assumed: float = np.nan) -> None:
@@ -33,23 +34,31 @@ class QrsHeights:
 
         The beats in `has_beat` are remembered for later frames.
         """
-        is_clear = (evidence["no_qrs"] < _CLEAR_QRS_PERCENT) & ~evidence["vt"]
-        beats = np.flatnonzero(has_beat & is_clear)
-        heights = np.hstack([self._recent, np.nan_to_num(peaks[:, beats])])
+        return self.judge(evidence, peaks, np.zeros_like(peaks), has_beat)[0]
 
-        still = np.zeros(len(evidence), bool)
-        has_waves = evidence["vt"] | evidence["vf"]
-        frames = np.flatnonzero(
-            (evidence["no_qrs"] > _CLEAR_QRS_PERCENT) | evidence["unreadable"] | has_waves
-        )
+    def judge(
+        self,
+        evidence: Evidence,
+        peaks: NDArray[np.float32],
+        drifts: NDArray[np.float32],
+        has_beat: Mask,
+    ) -> tuple[Mask, Mask]:
+        """`still_frames`, and the frames with no clear QRS in which every live lead drifts far.
+
+        An amplifier that recovers from saturation draws a smooth line too, but not a level one.
+        """
+        in_doubt = chance_of(evidence, "asystole", "unreadable", "vf") > _DOUBT
+        beats, frames = np.flatnonzero(has_beat & ~in_doubt), np.flatnonzero(in_doubt)
+        heights = np.hstack([self._recent, np.nan_to_num(peaks[:, beats])])
+        usual = np.full(peaks.shape, np.nan, np.float32)
         beats_before = self._recent.shape[1] + beats.searchsorted(frames)
         for count in np.unique(beats_before).tolist():
             last = heights[:, max(count - _REMEMBERED_BEATS, 0) : count]
-            usual = np.median(last, axis=1) if count else self._assumed
-            chosen = frames[beats_before == count]
-            sizes = peaks[:, chosen] / np.where(usual > 0, usual, np.nan)[:, None]
-            still[chosen] = np.fmax.reduce(sizes) < np.where(
-                has_waves[chosen], _STILL_DESPITE_WAVES, _STILL
-            )
+            usual[:, frames[beats_before == count]] = (median(last) if count else self._assumed)[
+                :, None
+            ]
+        usual[usual <= 0] = np.nan
         self._recent = heights[:, -_REMEMBERED_BEATS:]
-        return still
+
+        is_still = np.fmax.reduce(peaks / usual) < shipped_settings().still_share
+        return is_still, np.fmin.reduce(drifts / usual) > _FAR

@@ -14,18 +14,15 @@ from ecgdvc.signal.resample import FRAME, frames_in, samples_in
 
 _CELL_FRAMES = frames_in(2)
 _SHORTEST_PERIOD, _LONGEST_PERIOD = samples_in(200), samples_in(700)
-_FASTEST_VT = samples_in(240)
 _USUAL_PERIOD = samples_in(300)  # for waves that do not repeat
-_REGULAR = 0.6  # the autocorrelation at one period
+_REPEATS = 0.3  # the autocorrelation at one period
 _NEAREST_BEAT = 0.7  # periods
 _SMALLEST_WAVE = 0.3  # of the run's mean magnitude
 
 
-def wave_periods(
-    leads: NDArray[np.float32], during: Mask, first_frame: int
-) -> tuple[NDArray[np.intp], Mask]:
-    """For each frame `during` a run, its waves' period in samples, and whether they keep to it."""
-    periods, regular = np.full(len(during), _USUAL_PERIOD), np.zeros(len(during), bool)
+def wave_periods(leads: NDArray[np.float32], during: Mask, first_frame: int) -> NDArray[np.intp]:
+    """For each frame `during` a run, its waves' period in samples."""
+    periods = np.full(len(during), _USUAL_PERIOD)
     for cell, waves in _cells(leads, during, first_frame, margin_s=1):
         spectrum = np.abs(np.fft.rfft(waves, waves.shape[1] + 2 * _LONGEST_PERIOD)) ** 2
         correlation = np.fft.irfft(spectrum.sum(axis=0))[: _LONGEST_PERIOD + 2]
@@ -34,11 +31,10 @@ def wave_periods(
         likeness = correlation[lags] / (correlation[0] + 1e-9) / overlap
         is_peak = correlation[lags] >= np.maximum(correlation[lags - 1], correlation[lags + 1])
         best = likeness[is_peak].max(initial=0)
-        if best > _REGULAR / 2:
+        if best > _REPEATS:
             # Twice the period is about as alike, so the first lag that comes near the best wins.
-            period = lags[is_peak & (likeness >= 0.75 * best)][0]
-            periods[cell], regular[cell] = period, best > _REGULAR and period >= _FASTEST_VT
-    return periods, regular
+            periods[cell] = lags[is_peak & (likeness >= 0.75 * best)][0]
+    return periods
 
 
 def wave_peaks(

@@ -1,39 +1,39 @@
 import numpy as np
 import pytest
 import wfdb
+from fixtures.evidence import made_evidence
 
 import ecgdvc
-from ecgdvc.analysis.beats.artefacts import find_artefacts
-from ecgdvc.analysis.rhythm.evidence import EVIDENCE
+from ecgdvc.analysis.beats.artefacts import find_artefacts, hidden_frames
 from ecgdvc.datasets.sources.simulate import simulate
 
 
 def sifted(frames, false, **marked):
-    evidence = np.zeros(frames[-1] + 2, EVIDENCE)
-    for name, span in marked.items():
-        evidence[name][span] = True
-    dropped = find_artefacts(np.array(frames), np.isin(frames, false).astype("f4"), evidence)
-    return np.array(frames)[dropped].tolist(), np.flatnonzero(evidence["unreadable"]).tolist()
+    evidence, frames = made_evidence((frames[-1] + 2) / 4, **marked), np.array(frames)
+    dropped = find_artefacts(frames, np.isin(frames, false).astype("f4"), evidence)
+    return frames[dropped].tolist(), np.flatnonzero(
+        hidden_frames(frames, dropped, evidence)
+    ).tolist()
 
 
-def test_a_jolt_between_two_punctual_beats_is_simply_dropped():
+def test_an_artefact_between_two_punctual_beats_is_simply_dropped():
     assert sifted([1, 4, 6, 7, 10], [6]) == ([6], [])
 
 
-def test_jolts_that_may_hide_beats_leave_an_unreadable_span_and_no_pause():
+def test_artefacts_that_may_hide_beats_leave_an_unreadable_span_and_no_pause():
     assert sifted([1, 4, 7, 10, 14, 17], [7, 10]) == ([7, 10], [7, 8, 9, 10])
 
 
 def test_a_mark_on_a_still_line_hides_no_pause():
-    assert sifted([1, 4, 9, 20], [9], still=slice(6, 19)) == ([9], [])
+    assert sifted([1, 4, 9, 20], [9], still=(1.5, 4.75, True)) == ([9], [])
 
 
 def test_the_beats_of_vt_are_never_dropped():
-    assert sifted([1, 4, 5, 6, 7, 10], [5, 6], vt=slice(4, 8)) == ([], [])
+    assert sifted([1, 4, 5, 6, 7, 10], [5, 6], vt=(1, 2, 0.9)) == ([], [])
 
 
 @pytest.fixture(scope="module")
-def jolted():
+def with_pops():
     """A normal strip with an electrode's pop halfway between three pairs of beats."""
     recording, annotations = simulate(4, 30, 300)
     samples, classes = annotations.beats("chazal")
@@ -45,16 +45,16 @@ def jolted():
     return signal, samples, classes
 
 
-def test_an_electrode_pop_is_neither_a_v_beat_nor_a_beat(jolted):
-    signal, samples, classes = jolted
+def test_an_electrode_pop_is_neither_a_v_beat_nor_a_beat(with_pops):
+    signal, samples, classes = with_pops
     result = ecgdvc.classify(signal, 300)
     np.testing.assert_allclose(result.samples, samples, atol=12)
     judged = classes != 3  # as in EC57, a fusion beat may be called V
     np.testing.assert_array_equal(result.labels[judged] == "V", classes[judged] == 2)
 
 
-def test_the_stream_passes_over_it_too(jolted):
-    signal, samples, _ = jolted
+def test_the_stream_passes_over_it_too(with_pops):
+    signal, samples, _ = with_pops
     stream = ecgdvc.Stream(300)
     beats = [e["sample"] for e in stream.push(signal) + stream.finish() if e["event"] == "beat"]
     np.testing.assert_allclose(beats, samples, atol=12)

@@ -1,15 +1,16 @@
-"""The rules that turn evidence and labelled beats into rhythms, on hand-made evidence."""
+"""The decoder with its shipped settings, on made-up evidence."""
+
+from itertools import product
 
 import numpy as np
 import pytest
+from fixtures.evidence import made_evidence
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.rhythms import rhythm_summary
-from ecgdvc.analysis.rhythm.evidence import EVIDENCE
-from ecgdvc.analysis.rhythm.framed_beats import Beats
-from ecgdvc.analysis.rhythm.slow_runs import no_longer_early
+from ecgdvc.analysis.rhythm.best_path import best_path
 from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.rhythm.standstill import QrsHeights
 from ecgdvc.analysis.summary import summarise
@@ -19,14 +20,10 @@ FS_HZ = 200
 
 
 def decoded(parts, fixed=(), **marked):
-    """`parts` are (labels, the interval before each). `marked` gives (start_s, end_s, value)."""
+    """`parts` are (labels, the interval before each). `marked` is as for `made_evidence`."""
     labels = "".join(letters for letters, _ in parts)
     times_s = np.cumsum([rr_s for letters, rr_s in parts for _ in letters])
     duration_s = int(times_s[-1]) + 2
-    evidence = np.zeros(4 * duration_s, EVIDENCE)
-    evidence["sinus"] = 90
-    for name, (start_s, end_s, value) in marked.items():
-        evidence[name][round(4 * start_s) : round(4 * end_s)] = value
     beats = LabelledBeats(
         np.rint(times_s * FS_HZ).astype(np.int64),
         np.eye(5, dtype=np.float32)[[CLASSES.index(label) for label in labels]],
@@ -36,7 +33,7 @@ def decoded(parts, fixed=(), **marked):
         duration_s * FS_HZ,
         "test",
     )
-    return with_rhythms(beats, evidence, fixed)
+    return with_rhythms(beats, made_evidence(duration_s, **marked), fixed)
 
 
 def spans(beats):
@@ -51,6 +48,21 @@ def letters(beats):
     return "".join(CLASSES[index] for index in beats.classes)
 
 
+@pytest.mark.parametrize(("seed", "opening"), product(range(15), [None, 2]))
+def test_the_best_path_is_the_best_of_all_paths(seed, opening):
+    rng = np.random.default_rng(seed)
+    scores, costs = rng.normal(0, 2, (6, 3)), rng.uniform(0, 2, 3)
+
+    def worth(path):
+        states = [opening, *path, None]
+        changes = [pair for pair in zip(states, states[1:], strict=False) if pair[0] != pair[1]]
+        paid = sum(costs[state] for pair in changes for state in pair if state is not None)
+        return scores[range(6), path].sum() - paid
+
+    found = best_path(scores, costs, opening).tolist()
+    assert worth(found) == pytest.approx(max(map(worth, product(range(3), repeat=6))))
+
+
 @pytest.mark.parametrize(
     ("run", "rr_s", "expected"),
     [
@@ -62,76 +74,132 @@ def letters(beats):
     ],
 )
 def test_a_run_is_named_by_its_beats_and_its_rate(run, rr_s, expected):
-    found = rhythms(decoded([("N" * 10, 1), (run, rr_s), ("N" * 10, 1)]))
-    assert [name for name in found if name != "sinus"] == expected
+    unsure = dict.fromkeys(expected, (10.25, 12.25, 0.3))
+    beats = decoded([("N" * 10, 1), (run, rr_s), ("N" * 10, 1)], **unsure)
+    assert [name for name in rhythms(beats) if name != "sinus"] == expected
+    assert letters(beats) == "N" * 10 + run + "N" * 10
 
 
 @pytest.mark.parametrize(("label", "rhythm"), [("S", "svt"), ("V", "vt")])
-def test_a_tachycardia_lasts_for_as_long_as_its_pace_does(label, rhythm):
-    beats = decoded([("N" * 10, 1), (label * 20 + "N" * 980, 0.35), ("N" * 10, 1)])
+def test_a_tachycardia_outlasts_the_classifiers_sight_of_it_and_a_lapse_of_the_network(
+    label, rhythm
+):
+    parts = [("N" * 10, 1), (label * 20 + "N" * 980, 0.35), ("N" * 10, 1)]
+    beats = decoded(
+        parts, **{rhythm: (10.25, 360.25, np.where(np.arange(1400) % 60 > 56, 0.1, 0.9))}
+    )
     assert letters(beats) == "N" * 10 + label * 1000 + "N" * 10
     assert spans(beats)[1] == (rhythm, 10.25, 360.25)
 
 
-def test_false_s_beats_in_a_sinus_tachycardia_do_not_spread():
+def test_s_beats_that_never_came_early_are_normal():
     beats = decoded([("N" * 50 + "S" * 10 + "N" * 200, 0.45)])
-    assert letters(beats).count("S") == 10
+    assert rhythms(beats) == ["sinus"] and "S" not in letters(beats)
 
 
-def test_af_must_be_likely_on_the_whole_and_holds_no_s_beat_unless_the_user_gave_it():
-    parts = [("NNSNNN" * 10, 1)]
-    assert rhythms(decoded(parts, af=(10, 40, 55))) == ["sinus"]
-    beats = decoded(parts, fixed=[14], af=(10, 40, 90))
+def test_a_tachycardia_that_builds_up_and_fades_is_sinus_whatever_its_p_waves():
+    rising = [("N", rr_s) for rr_s in np.geomspace(0.8, 0.35, 30)]
+    beats = decoded(
+        [("N" * 20, 0.8), *rising, ("N" * 100, 0.35), *rising[::-1]], svt=(31, 68, 0.95)
+    )
+    assert rhythms(beats) == ["sinus"] and "S" not in letters(beats)
+
+
+def test_a_tachycardia_whose_onset_is_out_of_sight_is_left_to_the_network():
+    assert rhythms(decoded([("N" * 200, 0.35)], svt=(0, 99, 0.95))) == ["svt"]
+
+
+def test_af_must_last_and_holds_no_s_beat_unless_the_user_gave_it():
+    parts = [("NNSN" * 15, 1)]
+    assert rhythms(decoded(parts, fibrillation=(10, 13, 0.9))) == ["sinus"]
+    beats = decoded(parts, fixed=[14], fibrillation=(10, 40, 0.9))
     assert spans(beats)[1] == ("af", 10, 40)
     assert letters(beats)[9:39] == "NNNNNS" + "N" * 24
 
 
-def test_a_rhythm_with_no_sinus_p_wave_is_other_and_mostly_q_is_paced():
-    assert rhythms(decoded([("N" * 30, 1)], sinus=(0, 99, 5))) == ["other"]
-    assert rhythms(decoded([("QQQN" * 10, 1)])) == ["paced"]
+@pytest.mark.parametrize(
+    ("kind", "rhythm"),
+    [("flutter", "af"), *product(("wenckebach", "second_degree", "complete"), ["av_block"])],
+)
+def test_a_span_takes_its_likeliest_kind(kind, rhythm):
+    found = rhythm_summary(decoded([("N" * 40, 1.5)], **{kind: (15, 45, 0.9)}))["rhythms"]
+    assert [(s["rhythm"], s["kind"]) for s in found] == [
+        ("sinus", None),
+        (rhythm, kind),
+        ("sinus", None),
+    ]
 
 
-def test_stillness_is_asystole_after_a_beat_and_not_after_artefact():
-    parts = [("N" * 20, 1), ("N", 40), ("N" * 20, 1)]
-    lost = {"unreadable": (21, 59, True), "no_qrs": (21, 59, 90)}
-    assert spans(decoded(parts, still=(21, 59, True), **lost))[1] == ("asystole", 20.25, 60)
-    assert "asystole" not in rhythms(decoded(parts, still=(28, 59, True), **lost))
+def test_a_wide_escape_rhythm_does_not_hide_a_complete_block():
+    beats = decoded([("V" * 20, 1.8)], complete=(0, 99, 0.9))
+    assert rhythms(beats) == ["av_block"] and set(letters(beats)) == {"V"}
 
 
-def test_the_lulls_between_jolts_of_artefact_are_no_asystole():
-    parts = [("N" * 20, 1), ("N", 40), ("N" * 20, 1)]
-    lost = {"unreadable": (21, 59, True), "no_qrs": (21, 59, 90)}
-    one_frame_a_second = np.arange(4 * 38) % 4 == 0
-    assert "asystole" not in rhythms(decoded(parts, still=(21, 59, one_frame_a_second), **lost))
-    assert "asystole" in rhythms(decoded(parts, still=(21, 59, ~one_frame_a_second), **lost))
+@pytest.mark.parametrize(("rr_s", "expected"), [(1.2, "junctional"), (0.5, "other")])
+def test_junctional_rhythm_is_not_fast_and_never_becomes_sinus(rr_s, expected):
+    assert rhythms(decoded([("N" * 60, rr_s)], junctional=(0, 99, 0.97))) == [expected]
+
+
+def test_beats_that_are_paced_from_end_to_end_are_q_and_a_few_of_ones_own_among_them_are_not():
+    assert letters(decoded([("N" * 12, 0.85)], paced=(0, 99, 0.9))) == "Q" * 12
+    assert letters(decoded([("QQQN" * 10, 1)], paced=(0, 99, 0.9))) == "QQQN" * 10
+
+
+def test_a_long_stillness_is_whatever_it_began_as():
+    parts = [("N" * 20, 1), ("N", 100), ("N" * 20, 1)]
+    later = {"unreadable": (27, 119, 0.95), "unreadable_flag": (21, 119, 1), "still": (21, 119, 1)}
+    assert spans(decoded(parts, asystole=(20.25, 27, 0.9), **later))[1] == ("asystole", 20.25, 120)
+    assert "asystole" not in rhythms(decoded(parts, **later | {"unreadable": (20.25, 119, 0.95)}))
+
+
+def test_a_baseline_that_drifts_far_is_no_asystole():
+    parts, quiet = [("N" * 20, 1), ("N", 5), ("N" * 20, 1)], {"asystole": (20.25, 25, 0.9)}
+    assert rhythms(decoded(parts, **quiet)) == ["sinus", "asystole", "sinus"]
+    assert rhythms(decoded(parts, drifting=(20.25, 25, 1), **quiet))[1] == "unreadable"
+
+
+def test_four_seconds_with_no_beat_are_never_sinus():
+    assert rhythms(decoded([("N" * 20, 1), ("N", 3.9), ("N" * 20, 1)])) == ["sinus"]
+    assert spans(decoded([("N" * 20, 1), ("N", 4), ("N" * 20, 1)]))[1][1:] == (20.25, 24)
 
 
 def test_vf_is_no_pause_and_its_stretch_is_red():
-    summary = summarise(decoded([("N" * 40, 1), ("N", 10), ("N" * 40, 1)], vf=(41, 49, True)))
+    summary = summarise(decoded([("N" * 40, 1), ("N", 9), ("N" * 41, 1)], vf=(40.25, 49, 0.9)))
     assert summary["episodes"] == [] and summary["heart_rate"]["lowest_bpm"] == 60
     assert [s["grade"] for s in summary["grades"]["stretches"]] == ["green", "red", "green"]
-    assert summary["rhythm_burden_percent"]["vf"] == pytest.approx(100 * 8 / 92, abs=0.001)
+    assert summary["rhythm_burden_percent"]["vf"] == pytest.approx(100 * 8.75 / 92, abs=0.001)
 
 
 def test_stillness_is_judged_against_the_last_beats_however_long_ago():
-    heights, beating = QrsHeights(1), np.zeros(40, EVIDENCE)
-    heights.still_frames(beating, np.full((1, 40), 2, np.float32), np.ones(40, bool))
-    silent = np.zeros(3, EVIDENCE)
-    silent["no_qrs"] = 99
+    heights = QrsHeights(1)
+    heights.still_frames(made_evidence(10), np.full((1, 40), 2, np.float32), np.ones(40, bool))
+    silent, peaks = made_evidence(0.75, unreadable=(0, 1, 0.99)), np.float32([[0.1, 1.5, np.nan]])
     for _ in range(100):
-        peaks = np.array([[0.1, 1.5, np.nan]], np.float32)
         assert heights.still_frames(silent, peaks, np.zeros(3, bool)).tolist() == [1, 0, 0]
 
 
-SPAN = st.tuples(st.integers(0, 60), st.integers(1, 30)).map(lambda s: (s[0], s[0] + s[1]))
+@pytest.mark.parametrize(("fixed", "count"), [((), 0), (slice(None), 20)])
+def test_wide_beats_that_plainly_follow_p_waves_are_conducted_unless_the_user_says_not(
+    fixed, count
+):
+    parts = [("N" * 20, 0.8), ("V" * 20, 0.8), ("N" * 20, 1.0)]
+    assert letters(decoded(parts, fixed, idioventricular=(0, 99, 1e-4))).count("V") == count
+
+
+def test_the_networks_vt_does_not_take_in_the_beats_beside_a_run():
+    beats = decoded([("N" * 20, 0.8), ("V" * 8, 0.4), ("N" * 20, 0.8)], vt=(16, 20.25, 0.6))
+    assert letters(beats) == "N" * 20 + "V" * 8 + "N" * 20
+
+
+SPAN = st.tuples(st.integers(0, 60), st.integers(1, 30)).map(lambda s: (s[0], s[0] + s[1], 0.9))
 PART = st.tuples(st.text("NSVFQ", min_size=1, max_size=3), st.integers(1, 12), st.floats(0.26, 2))
+CLASS = st.sampled_from(["fibrillation", "vt", "svt", "junctional", "idioventricular", "complete"])
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.lists(PART, min_size=1, max_size=8), SPAN, SPAN, SPAN)
-def test_spans_cover_the_recording_and_every_beat_agrees(parts, af, vt, svt):
-    parts = [(pattern * repeats, rr_s) for pattern, repeats, rr_s in parts]
-    beats = decoded(parts, af=(*af, 90), vt=(*vt, True), svt=(*svt, 95))
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.lists(PART, min_size=1, max_size=8), st.dictionaries(CLASS, SPAN))
+def test_spans_cover_the_recording_and_every_beat_agrees(parts, marked):
+    beats = decoded([(pattern * repeats, rr_s) for pattern, repeats, rr_s in parts], **marked)
     found = rhythm_summary(beats)["rhythms"]
     edges = [0, *(span["end_sample"] for span in found)]
     assert edges == [*(span["start_sample"] for span in found), beats.n_samples]
@@ -141,60 +209,10 @@ def test_spans_cover_the_recording_and_every_beat_agrees(parts, af, vt, svt):
         assert 0 <= span["confidence"] <= 1
         if label := {"vt": "V", "idioventricular": "V", "svt": "S"}.get(span["rhythm"]):
             assert len(own) >= 3 and set(own) == {label}
-            assert (span["rate_bpm"] >= 100) == (span["rhythm"] != "idioventricular")
+            assert (
+                span["rate_bpm"] <= 100
+                if span["rhythm"] == "idioventricular"
+                else span["rate_bpm"] >= 100
+            )
         assert span["rhythm"] != "af" or "S" not in own
-
-
-def test_a_regular_tachycardia_that_breaks_from_sinus_rhythm_is_svt_with_no_s_beat_to_start_it():
-    beats = decoded([("N" * 20, 0.8), ("N" * 300, 0.4), ("N" * 20, 0.8)])
-    assert rhythms(beats) == ["sinus", "svt", "sinus"]
-    assert letters(beats) == "N" * 20 + "S" * 300 + "N" * 20
-
-
-def test_a_tachycardia_that_builds_up_and_fades_stays_sinus():
-    rising = [("N", rr_s) for rr_s in np.geomspace(0.8, 0.4, 30)]
-    beats = decoded([("N" * 20, 0.8), *rising, ("N" * 100, 0.4), *rising[::-1]])
-    assert rhythms(beats) == ["sinus"] and "S" not in letters(beats)
-
-
-@pytest.mark.parametrize(("sinus", "is_svt"), [(99, False), (60, True)])
-def test_a_rate_that_rises_over_a_few_beats_stays_sinus_if_the_waves_plainly_are(sinus, is_svt):
-    rising = [("N", rr_s) for rr_s in np.geomspace(0.75, 0.48, 5)]
-    parts = [("N" * 20, 0.75), *rising, ("N" * 20, 0.48), ("N" * 20, 0.75)]
-    assert ("svt" in rhythms(decoded(parts, sinus=(0, 99, sinus)))) == is_svt
-
-
-def test_a_regular_tachycardia_that_comes_out_of_af_is_flutter():
-    parts = [("N" * 50, 0.8), ("S" * 40, 0.42), ("N" * 30, 0.8)]
-    beats = decoded(parts, af=(0, 40.3, 95), sinus=(0, 57, 0))
-    assert rhythms(beats)[0] == "af" and "svt" not in rhythms(beats) and "S" not in letters(beats)
-    assert "svt" in rhythms(decoded(parts))
-
-
-@pytest.mark.parametrize(("ventricular", "expected"), [(2, "svt"), (15, "vt")])
-def test_a_racing_tachycardia_is_named_however_unsure_the_network_is(ventricular, expected):
-    throughout = {"svt": 70, "sinus": 0, "ventricular": ventricular}
-    beats = decoded([("N" * 200, 0.28)], **{k: (0, 99, v) for k, v in throughout.items()})
-    assert rhythms(beats) == [expected]
-
-
-@pytest.mark.parametrize(
-    ("count", "rr_s", "sinus", "stays"),
-    [(20, 0.8, 90, False), (20, 0.8, 20, True), (20, 0.5, 90, True), (5, 0.8, 90, True)],
-)
-def test_a_long_slow_v_run_after_sinus_p_waves_is_conducted(count, rr_s, sinus, stays):
-    parts = [("N" * 20, 0.8), ("V" * count, rr_s), ("N" * 20, 1.0)]
-    beats = decoded(parts, sinus=(17, 30, sinus))
-    assert letters(beats).count("V") == count * stays
-
-
-@pytest.mark.parametrize(("rr_s", "settled"), [(0.9, range(36, 50)), (0.5, [])])
-def test_a_slow_pace_that_has_lasted_is_no_longer_early_and_a_fast_one_still_is(rr_s, settled):
-    times_s, classes = np.cumsum([1.7] * 20 + [rr_s] * 30), np.repeat([0, 1], [20, 30])
-    beats = Beats(times_s, (4 * times_s).astype(int), classes, np.ones(50), np.zeros(50, bool))
-    assert np.flatnonzero(no_longer_early(beats)).tolist() == list(settled)
-
-
-def test_the_networks_vt_does_not_take_in_the_beats_beside_a_run():
-    beats = decoded([("N" * 20, 0.8), ("V" * 8, 0.4), ("N" * 20, 0.8)], vt=(15.75, 20.25, True))
-    assert letters(beats) == "N" * 20 + "V" * 8 + "N" * 20
+        assert span["rhythm"] != "sinus" or "VVV" not in own

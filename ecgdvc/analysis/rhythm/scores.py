@@ -1,0 +1,95 @@
+"""How well each rhythm explains each frame, in nats: the network's view, and the beats'."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgdvc.analysis.rhythm import names
+from ecgdvc.analysis.rhythm.episodes import chains
+from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
+from ecgdvc.analysis.rhythm.framed_beats import Beats
+from ecgdvc.analysis.rhythm.runs import Run
+from ecgdvc.analysis.rhythm.settings import DecoderSettings
+from ecgdvc.core.labels import CLASSES
+from ecgdvc.signal.masks import Mask, bridge_brief_gaps
+from ecgdvc.signal.resample import FRAME_S, frames_in
+
+BARRED = -1000.0  # for each frame, where a rhythm cannot be
+_GIVEN_NATS = 30.0  # a run that the user has labelled is not in doubt
+_NEEDS_BEATS = ~np.isin(range(len(names.RHYTHMS)), (*names.BEATLESS, names.VT))
+# V beats cannot tell VT from the waves of VF, nor an escape rhythm from that of a complete block.
+_LOOKALIKES = {names.VT: names.VF, names.IDIOVENTRICULAR: names.AV_BLOCK}
+_BRIEF_STIR_S = 2.25
+
+
+class FrameScores:
+    """Is made for a whole recording, and gives the scores of any stretch of it."""
+
+    def __init__(
+        self, evidence: Evidence, beats: Beats, runs: Sequence[Run], settings: DecoderSettings
+    ) -> None:
+        self._evidence, self._settings = evidence, settings
+        costs = [settings.rhythms[name] for name in names.RHYTHMS]
+        self._costs = np.array([own.nats_per_s * FRAME_S for own in costs], np.float32)
+        self._silent = _long_gaps(beats, len(evidence))
+        self._forgotten = _long_still(evidence["still"], settings.sight_s)
+        self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
+        self._favour = np.zeros(len(evidence), np.float16)
+        for run in runs:
+            if run.rhythm is not None:
+                self._add(run, run.rhythm, beats)
+
+    def of(self, frames: slice) -> NDArray[np.float32]:
+        """A row per frame, and a column for each of `names.RHYTHMS`."""
+        evidence = self._evidence[frames]
+        chances = np.column_stack([chance_of(evidence, *classes) for classes in names.CLASSES_OF])
+        chances[:, names.OTHER] = self._settings.other_chance or 1e-9
+        scores = np.log(chances) - self._costs
+        # How a long stillness began decides what it is, so the rest of it favours neither.
+        forgotten = self._forgotten[frames]
+        either = np.log(chances[forgotten, names.ASYSTOLE] + chances[forgotten, names.UNREADABLE])
+        scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either
+        scores[evidence["drifting"], names.ASYSTOLE] -= self._settings.drift_nats_per_s * FRAME_S
+
+        favoured, favour = self._favoured[frames], self._favour[frames]
+        scores[np.arange(len(scores)), favoured] += favour
+        for rhythm, lookalike in _LOOKALIKES.items():
+            scores[:, lookalike] += favour.clip(0) * (favoured == rhythm)
+        scores[np.outer(evidence["unreadable"] | self._silent[frames], _NEEDS_BEATS)] = BARRED
+        scores[evidence["lost"], : names.UNREADABLE] = 2 * BARRED
+        return scores
+
+    def _add(self, run: Run, rhythm: int, beats: Beats) -> None:
+        nats = self._settings.run_nats_per_s[CLASSES[run.beat_class]] * FRAME_S
+        nats = _GIVEN_NATS if beats.fixed[run.beats].all() else nats
+        if nats == 0:
+            return
+        start, stop = beats.frames[run.beats.start], beats.frames[run.beats.stop - 1] + 1
+        # The beat on either side is not part of it.
+        for frame in beats.frames[max(run.beats.start - 1, 0) : run.beats.stop + 1].tolist():
+            if not start <= frame < stop and self._favour[frame] <= 0:
+                self._favoured[frame], self._favour[frame] = rhythm, -nats
+        changes = 2 * self._settings.rhythms[names.RHYTHMS[rhythm]].change_nats
+        # Pacing lasts, so a few Q beats must still pay for being called so.
+        share = 0 if rhythm == names.PACED else changes / (stop - start)
+        self._favoured[start:stop], self._favour[start:stop] = rhythm, nats + share
+
+
+def _long_gaps(beats: Beats, frame_count: int) -> Mask:
+    """The frames between two beats, or a beat and an end, that are `names.ASYSTOLE_S` apart."""
+    silent = np.zeros(frame_count, bool)
+    times_s = np.concatenate([[0], beats.times_s, [frame_count * FRAME_S]])
+    for gap in np.flatnonzero(np.diff(times_s) >= names.ASYSTOLE_S).tolist():
+        start = beats.frames[gap - 1] + 1 if gap else 0
+        silent[start : beats.frames[gap] if gap < len(beats.frames) else None] = True
+    return silent
+
+
+def _long_still(still: Mask, sight_s: float) -> Mask:
+    """The still frames that lie more than `sight_s` after the stillness began."""
+    later = np.zeros_like(still)
+    if sight_s and still.any():
+        for first, stop in chains(bridge_brief_gaps(still, _BRIEF_STIR_S)).tolist():
+            later[first + frames_in(sight_s) : stop] = True
+    return later
