@@ -48,7 +48,8 @@ scorecard: setup  ## Score the whole analyser on people whom it has not met
 	$(RUN) studies.pages scorecard
 
 explore: setup  ## The scorecard's short form. RETRAIN=rhythm or context keeps the other's folds
-	$(RUN) dvc repro check@context supplements beats stages/shipped/dvc.yaml:rhythm_spans
+	$(RUN) dvc repro check@context supplements beats stages/shipped/dvc.yaml:dissect \
+		stages/shipped/dvc.yaml:decoder stages/shipped/dvc.yaml:fetch@pwave
 	$(RUN) studies.scorecard.short $(RETRAIN)
 
 bench: setup  ## Time ecgdvc beside its peers

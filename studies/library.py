@@ -11,8 +11,8 @@ from stages.params import Params
 from stages.runner import run
 
 
-def main(_: Params, stage: str) -> None:
-    listed = map(Path, Params.load("studies/dvc.yaml").value(f"stages.{stage}.deps"))
+def main(_: Params, stage: str, pipeline: str = "studies/dvc.yaml") -> None:
+    listed = map(Path, Params.load(pipeline).value(f"stages.{stage}.deps"))
     paths = sorted(path for dependency in listed for path in (dependency, *dependency.rglob("*")))
     files = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
     lines = [f"{sha256(file)}  {file.as_posix()}\n" for file in files]

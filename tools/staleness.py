@@ -1,4 +1,4 @@
-"""Whether dvc.lock still describes the code, parameters and metrics, judged without any data."""
+"""Whether a dvc.lock still describes the code, parameters and metrics, judged without any data."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,11 +9,11 @@ from dvc.repo import Repo
 _CACHED = ("data", "models")  # absent from a fresh clone, so only their recorded hashes count
 
 
-def stale_reasons() -> list[str]:
+def stale_reasons(pipeline: str = "dvc.yaml", root: str = ".") -> list[str]:
     reasons = []
-    with Repo() as repo:
-        stages = list(repo.stage.load_file("dvc.yaml"))
-        made = {out.def_path: out.hash_info for stage in stages for out in stage.outs}
+    with Repo(root) as repo:
+        first, stages = (list(repo.stage.load_file(f"{root}/{f}")) for f in ("dvc.yaml", pipeline))
+        made = {out.def_path: out.hash_info for stage in (*first, *stages) for out in stage.outs}
         with repo.lock:
             for stage in stages:
                 changes = list(_changes(stage, made))

@@ -41,6 +41,15 @@ def percent(part: float, whole: float) -> float | None:
     return round(100 * float(part) / float(whole), 2) if whole else None
 
 
+def detection_scores(hits: float, true: float, calls: float) -> dict[str, float | None]:
+    """Se, +P and F1 in percent, of counts or of seconds."""
+    return {
+        "se": percent(hits, true),
+        "ppv": percent(hits, calls),
+        "f1": percent(2 * hits, true + calls),
+    }
+
+
 def intervals(
     matrices: Sequence[Matrix], draws: int, seed: int = 0, classes: Sequence[str] = SCORED
 ) -> dict[str, Any]:

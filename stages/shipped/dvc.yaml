@@ -77,7 +77,8 @@ stages:
            data/rhythm, data/dissections.safetensors, data/pwave, data/signals, data/beats,
            data/supplements, ecgdvc/networks/rhythm, ecgdvc/networks/detector,
            ecgdvc/networks/validation.py, ecgdvc/datasets/composition, ecgdvc/datasets/rhythms,
-           ecgdvc/datasets/strips, ecgdvc/datasets/tables, ecgdvc/training, ecgdvc/signal, ecgdvc/core]
+           ecgdvc/datasets/strips, ecgdvc/datasets/tables, ecgdvc/io/wfdb,
+           ecgdvc/training, ecgdvc/signal, ecgdvc/core]
     params: [rhythm.train, training]
     outs:
       - models/shipped/rhythm.onnx: {cache: false}

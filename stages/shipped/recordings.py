@@ -3,7 +3,7 @@
 from functools import cache
 
 from ecgdvc.core.recording import Recording
-from ecgdvc.datasets.rhythms.ptbxl import RestingEcgs
+from ecgdvc.datasets.rhythms.resting_ecgs import RestingEcgs
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.io.wfdb.record import read_wfdb
 from stages.layout import database_folder

@@ -15,7 +15,7 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.rhythms.span_table import Span, read_span_table
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.pretrained.runtime import standing_in
-from ecgdvc.scoring.metrics import percent
+from ecgdvc.scoring.metrics import detection_scores, percent
 from ecgdvc.scoring.time_overlap import Spans, as_spans, shared_s, total_s
 from ecgdvc.terminal import track
 from stages.layout import CURVES, METRICS, SHIPPED, SPAN_TABLE
@@ -59,15 +59,6 @@ def called(beats: LabelledBeats, *rhythms: int) -> Spans:
 def annotated(spans: list[Span], *labels: str) -> Spans:
     """Where the reference has any of `labels`, in seconds."""
     return as_spans((span.start_s, span.end_s) for span in spans if span.label in labels)
-
-
-def detection_scores(hits: float, true: float, calls: float) -> dict[str, float | None]:
-    """Se, +P and F1 in percent, of counts or of seconds."""
-    return {
-        "se": percent(hits, true),
-        "ppv": percent(hits, calls),
-        "f1": percent(2 * hits, true + calls),
-    }
 
 
 def _strips() -> dict[str, Any]:

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.core.annotations import Annotations
-from ecgdvc.core.labels import CLASSES, N, S, V
+from ecgdvc.core.labels import CLASSES, N
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.scoring import ec57
-from ecgdvc.scoring.metrics import confusion, confusion_at_detected, percent, scores
-from stages.shipped.rhythm_scores import label, records_of
-from studies.context.qrs import match, qrs_scores
+from ecgdvc.scoring.metrics import confusion, confusion_at_detected, scores
+from stages.shipped.rhythm_scores import label
 from studies.context.settings import study_params
 from studies.protocol import real_records
 
@@ -25,7 +24,7 @@ _PIECE_S = 30
 def measure(without: list[str]) -> dict[str, Any]:
     """Se, +P and F1 per class under each condition, in de Chazal's classes over whole records."""
     matrices: dict[str, list[ec57.Matrix]] = {}
-    probabilities, classes, detections = [], [], []
+    probabilities, classes = [], []
 
     def count(condition: str, *parts: ec57.Matrix) -> None:
         matrices.setdefault(condition, []).extend(parts)
@@ -33,25 +32,17 @@ def measure(without: list[str]) -> dict[str, Any]:
     for record in real_records("mitdb", "test"):
         probabilities.append(label(record.recording, positions=record.beats).probabilities)
         classes.append(record.classes)
-        matrix = confusion(record.classes, probabilities[-1].argmax(axis=1))
-        count("reference", matrix)
-        if record.name not in without:
-            count("reference_without", matrix)
-        found = marks_of(label(record.recording))
-        count("detected", confusion_at_detected(record.annotations, found, record.recording))
-        detections.append(
-            match(record.annotations, found.samples, record.recording, ec57.LEARNING_S)
-        )
-        count("first_lead", _at_reference(record, first_lead(record.recording)))
+        given = confusion(record.classes, probabilities[-1].argmax(axis=1))
+        detected = at_detected(record)
+        for suffix in ("", "_without")[: 1 + (record.name not in without)]:
+            count(f"reference{suffix}", given)
+            count(f"detected{suffix}", detected)
         count("pieces", *map(at_detected, _pieces(record)))
-    for record in real_records("paced", "test"):
-        count("paced", _at_reference(record, record.recording))
+    count("paced", *map(at_detected, real_records("paced", "test")))
     result = {name: scores(np.sum(parts, 0), CLASSES) for name, parts in matrices.items()}
     error = calibration_error(np.concatenate(probabilities), np.concatenate(classes))
     return result | {
         "calibration_error": round(100 * error, 2),
-        "qrs": qrs_scores(detections),
-        "normal_strips": _normal_strips(),
         "steady_rhythm": _worst_steady_rhythm(**study_params().value("steady_rhythm")),
     }
 
@@ -78,10 +69,6 @@ def calibration_error(probabilities: NDArray[np.float32], classes: NDArray[np.in
     return float(np.abs(np.bincount(bins, gaps)).sum() / len(classes))
 
 
-def _at_reference(record: PreparedRecord, recording: Recording) -> ec57.Matrix:
-    return confusion(record.classes, label(recording, positions=record.beats).classes)
-
-
 def _pieces(record: PreparedRecord) -> Iterator[PreparedRecord]:
     """The first lead cut into strips, as a watch would record it."""
     lead = first_lead(record.recording)
@@ -93,17 +80,6 @@ def _pieces(record: PreparedRecord) -> Iterator[PreparedRecord]:
         yield PreparedRecord(
             record.name, piece, beats, classes, Annotations.of_beats(beats, classes)
         )
-
-
-def _normal_strips() -> dict[str, float | None]:
-    """In percent: the normal test strips with an ectopic beat, and their unreadable time."""
-    strips = [label(r) for r, (span,) in records_of("cinc2017", "test") if span.label == "sinus"]
-    unreadable = sum(np.diff(beats.unreadable).sum() for beats in strips)
-    return {
-        "with_s": percent(sum(S in beats.classes for beats in strips), len(strips)),
-        "with_v": percent(sum(V in beats.classes for beats in strips), len(strips)),
-        "unreadable": percent(unreadable, sum(beats.n_samples for beats in strips)),
-    }
 
 
 def _worst_steady_rhythm(beats: int, rates_bpm: list[float]) -> dict[str, Any]:

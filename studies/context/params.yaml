@@ -16,14 +16,6 @@ variants:
   ds1: {seed_offset: 0, datasets: [mitdb]}
   one_lead: {seed_offset: 0, datasets: [mitdb], features: {leads: first}, noise: false}
 
-cross_validation:
-  groups: {unpaced: [mitdb, svdb], paced: [paced]}
-  folds: 3
-  seeds: 3  # list as many under `folds` in studies/dvc.yaml
-  steps: 3000  # shorter than the pipeline's, since each seed trains one classifier a fold
-  adapted_dataset: svdb
-  adapted_beats: 300
-
 steady_rhythm:
   beats: 500
   rates_bpm: [35, 45, 60, 100, 140, 180]

@@ -26,13 +26,10 @@ def blocks(root: Path) -> dict[str, str]:
         return " → ".join(f"{scores[when][name]['f1']:.1f}" for when in ("unadapted", "adapted"))
 
     by_key = {(r["choice"], r["labels"]): r for r in read_metrics(root, "adaptation")["rows"]}
-    rows: list[list[str | None]] = [
+    rows = [
         [title, *(change(by_key[key][patients], name) for _, name, patients, _ in _SCORES)]
         for key, title in _ROWS.items()
     ]
-    folds = read_metrics(root, "cross_validation")["adapted"]
-    title = f"The first {folds['labels']} beats of `svdb` patients, cross-validated"
-    rows.insert(0, [title, change(folds, "S"), None, change(folds, "V"), None])
     return {"adaptation-scores": table(["Labels given", *(s[0] for s in _SCORES)], rows)}
 
 

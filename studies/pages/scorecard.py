@@ -97,6 +97,7 @@ def blocks(root: Path) -> dict[str, str]:
         "scorecard-worst": _worst(held_out["beats"]["folds"]),
         "scorecard-rhythms": _rhythms(held_out["rhythms"]["by_name"]),
         "scorecard-confusion": _confusion(held_out["rhythms"]["seconds"]),
+        "ablation": _ablation(read_metrics(root, "ablation")),
     }
 
 
@@ -146,3 +147,17 @@ def _confusion(seconds: Figures) -> str:
     calls = next(iter(seconds.values()))
     rows = [[f"`{label}`", *map(round, row.values())] for label, row in seconds.items()]
     return table(["Reference", *(f"`{call}`" for call in calls)], rows)
+
+
+def _ablation(rules: Figures) -> str:
+    keys, groups = ("helped", "harmed", "errors_saved"), next(iter(rules.values()))
+    rows = [
+        [f"`{rule}`", *(own[group][key] for group in groups for key in keys)]
+        for rule, own in rules.items()
+    ]
+    titles = (
+        f"Of {groups['long']['people']} people",
+        f"Of {groups['strips']['people']:,} in strips",
+    )
+    header = [cell for title in titles for cell in (f"{title}: helped", "Harmed", "Errors saved")]
+    return table(["Setting", *header], rows)

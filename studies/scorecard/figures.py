@@ -9,8 +9,7 @@ import numpy as np
 from ecgdvc.analysis.rhythm.names import RHYTHMS
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.datasets.rhythms import ptbxl
-from ecgdvc.scoring.metrics import percent, scores
-from stages.shipped.rhythm_scores import detection_scores
+from ecgdvc.scoring.metrics import detection_scores, percent, scores
 from studies.scorecard.cases import ALL_LEADS, LEAD_I, STRIP_DATABASES
 from studies.scorecard.observations import Observation
 

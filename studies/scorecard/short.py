@@ -12,7 +12,7 @@ from stages.params import Params
 from stages.runner import run
 from studies.pages.markup import table
 from studies.pages.scorecard import headline_rows
-from studies.scorecard.folds import TRAINERS
+from studies.scorecard.folds import NETWORKS
 from studies.scorecard.observe import read_observations
 from studies.scorecard.summing import held_out_figures
 
@@ -23,7 +23,7 @@ def main(params: Params, *networks: str) -> None:
     """`networks` are trained again. With none named, both are."""
     folds = range(params.value("rhythm.data.folds"))
     with ThreadPoolExecutor(usable_cores()) as pool:
-        trainings = [("folds", name, fold) for name in networks or TRAINERS for fold in folds]
+        trainings = [(f"train_{name}", fold) for name in networks or NETWORKS for fold in folds]
         list(pool.map(_step, trainings))
         list(pool.map(_step, [("observe", fold) for fold in folds]))
     result = held_out_figures([read_observations("short", fold) for fold in folds], "validation")

@@ -1,4 +1,4 @@
-"""The three dvc.yaml files, held to the code that their stages import."""
+"""The dvc.yaml files, held to the code that their stages import."""
 
 import ast
 import hashlib
@@ -13,8 +13,14 @@ from ruamel.yaml import YAML
 from ecgdvc.models.registry import model_module, model_names
 from stages.check import own_files
 from stages.imports import ROOT, imported_files
+from tools.staleness import stale_reasons
 
-PIPELINES = {"dvc.yaml": 150, "stages/shipped/dvc.yaml": 300, "studies/dvc.yaml": 300}
+PIPELINES = {
+    "dvc.yaml": 150,
+    "stages/shipped/dvc.yaml": 300,
+    "studies/dvc.yaml": 300,
+    "studies/scorecard/dvc.yaml": 100,
+}
 # Messages, argument checks, paths that dvc.yaml repeats, and plumbing. None changes an output.
 INERT = {
     "ecgdvc/aliases.py",
@@ -34,13 +40,8 @@ UNUSED = {
     "check": ["ecgdvc/signal", "ecgdvc/training"],  # it only reads the models' files
     "features": ["ecgdvc/training"],
     "rhythm_scores": ["ecgdvc/models", "ecgdvc/training"],  # it runs no trained model's folder
-    "rhythm_variant": [
-        "ecgdvc/io",
-        "ecgdvc/scoring",
-        "ecgdvc/models",
-        "ecgdvc/datasets/annotated.py",
-        "stages/metric_files.py",
-    ],
+    "classifier": ["ecgdvc/scoring", "stages/metric_files.py"],
+    "analyser": ["ecgdvc/io", "ecgdvc/models", "ecgdvc/training"],
     "product": ["ecgdvc/io"],  # the studies pass prepared recordings, and no files
 }
 
@@ -55,7 +56,7 @@ def stages():
 
 def watched(stage, stages, model):
     """A stage's dependencies, and those that it has through a digest."""
-    digests = {f"data/{s.name}.sha256": s for s in stages["studies/dvc.yaml"]}
+    digests = {f"data/{s.name}.sha256": s for own in stages.values() for s in own}
     paths = [dependency.def_path for dependency in stage.deps]
     for path in list(paths):
         if path in digests:
@@ -124,7 +125,17 @@ def locked(pipeline, kind):
 
 def test_every_shipped_network_is_a_copy_of_a_locked_output():
     outputs = locked("stages/shipped/dvc.yaml", "outs")
-    made = {Path(path).name: md5 for path, md5 in outputs.items() if path.endswith(".onnx")}
-    shipped = (ROOT / "ecgdvc/pretrained").glob("*.onnx")
+    made = {Path(path).name: md5 for path, md5 in outputs.items() if "models/shipped" in path}
+    shipped = (p for p in (ROOT / "ecgdvc/pretrained").iterdir() if p.suffix in (".onnx", ".json"))
     hashes = {path.name: hashlib.md5(path.read_bytes()).hexdigest() for path in shipped}
     assert hashes == made != {}, "run `make export`"
+
+
+def test_no_shipped_stage_reads_the_packages_copy_of_a_network(stages):
+    """`make export` replaces those afterwards, so the stage would have met an earlier one."""
+    read = {d.def_path for stage in stages["stages/shipped/dvc.yaml"] for d in stage.deps}
+    assert [path for path in read if path.startswith("ecgdvc/pretrained")] == []
+
+
+def test_the_shipped_lock_is_current():
+    assert stale_reasons("stages/shipped/dvc.yaml", str(ROOT)) == [], "run `make export`"
