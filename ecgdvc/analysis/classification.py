@@ -17,9 +17,9 @@ from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.analysis.beats.model_choice import model_folder, model_warnings
 from ecgdvc.analysis.beats.plausibility import rate_warnings
 from ecgdvc.analysis.diary.given import Events, Start, with_diary
+from ecgdvc.analysis.measures.beat_waves import beat_waves
 from ecgdvc.analysis.measures.nn import nn_intervals
 from ecgdvc.analysis.output.beat_files import Columns, beat_columns
-from ecgdvc.analysis.rhythm.names import AF
 from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
@@ -31,7 +31,6 @@ from ecgdvc.io.channels.leads import with_distinct_names
 from ecgdvc.io.read import naming, read
 from ecgdvc.io.tables.corrections import read_corrections
 from ecgdvc.io.tables.numpy_array import array_contents
-from ecgdvc.networks.delineator.waves import P_MARKS, marks_at
 
 if TYPE_CHECKING:
     import pandas
@@ -214,10 +213,7 @@ def classify(
     found = replace(found, warnings=tuple(dict.fromkeys(warnings)))
     if found.wave_lags is None:
         return Classification(opened, found)
-    marks = marks_at(found.samples, found.wave_lags, opened.fs_hz, opened.n_samples)
-    in_af = found.beat_rhythms == AF
-    for name in P_MARKS:  # what looks like a P wave there is fibrillation or flutter
-        marks[name][in_af] = np.nan
+    marks = beat_waves(opened, found, found.wave_lags)
     return Classification(opened, replace(found, wave_lags=None), marks)
 
 

@@ -14,6 +14,7 @@ from ecgdvc.analysis.measures import ectopy, grades, periods, rates
 from ecgdvc.analysis.measures.av_block import av_block_summary
 from ecgdvc.analysis.measures.clock import HOUR_S as HOUR_S
 from ecgdvc.analysis.measures.clock import Clock
+from ecgdvc.analysis.measures.conduction import conduction
 from ecgdvc.analysis.measures.fibrillation import af_summary
 from ecgdvc.analysis.measures.pauses import pauses
 from ecgdvc.analysis.measures.rhythms import rhythm_summary
@@ -66,6 +67,7 @@ def summarise(
         "heart_rate_by_rhythm": rates.rate_by_rhythm(timed, spans),
         "af": af_summary(spans, duration_s, summary["unreadable_s"]),
         "av_block": av_block_summary(timed, spans, duration_s - summary["unreadable_s"]),
+        "conduction": conduction(beats, recording),
         "runs": ectopy.runs(timed, spans),
         "pauses": pauses(timed, spans),
         "ectopy": ectopics,

@@ -10,6 +10,7 @@ from typing import Any
 from ecgdvc.batch.job import Outcome
 from ecgdvc.core.atomic import write_text
 from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.report.rhythms import gravest_finding
 
 _FIGURES = ("format", "fs_hz", "duration_s", "beats", *CLASSES, "mean_bpm", "unreadable_s")
@@ -61,6 +62,8 @@ _CONDUCTION_FIGURES = {
     "av_block_lowest_bpm": "av_block.lowest_bpm",
     "av_block_longest_rr_s": "av_block.longest_rr_s",
     "junctional_burden_percent": "rhythm_burden_percent.junctional",
+    **{f"{name}_percent": f"conduction.{name}_percent" for name in CONDUCTION},
+    "bundle_branch": "conduction.bundle_branch",
 }
 _LATER_FIGURES = (
     *_RHYTHM_FIGURES,

@@ -8,14 +8,13 @@ from onnxruntime import InferenceSession
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.shapes import evenly
+from ecgdvc.analysis.measures.averaged import AveragedBeat, averaged_beat
 from ecgdvc.analysis.measures.nn import LEAST_QUALITY, LONGEST_S
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.episodes import readable_intervals
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
-from ecgdvc.networks.delineator.averaging import Averages, average_like_beats
-from ecgdvc.networks.delineator.waves import P_MARKS, cut_beats, mark_averages
-from ecgdvc.networks.delineator.windows import MARKS
+from ecgdvc.networks.delineator.waves import P_MARKS
 from ecgdvc.signal.resample import FS_HZ
 from ecgdvc.signal.rows import among
 
@@ -45,15 +44,16 @@ def measure_intervals(
     stretch_s = beats.n_samples / beats.fs_hz
     stretch_s /= max(stretch_s // _STRETCH_S, 1)
     stretches = (beats.samples[rows] / (stretch_s * beats.fs_hz)).astype(np.intp)
-    trend = []
+    found = []
     for stretch in evenly(np.flatnonzero(np.bincount(stretches) >= FEWEST_BEATS), MOST_AVERAGES):
         own = rows[slice(*stretches.searchsorted([stretch, stretch + 1]))]
         limit = np.where(rhythms[own] == names.AF, _STEADY_IN_AF, _STEADY)
         own = own[np.abs(rr_s[own] / np.median(rr_s[own]) - 1) <= limit][:_MOST_BEATS]
         if len(own) >= FEWEST_BEATS:
             has_pr = among(rhythms[own], _WITH_PR).mean() > 0.5
-            trend.append(_measured(recording, beats.samples[own], rr_s[own], has_pr, network))
-    found = list(filter(None, trend))
+            average = averaged_beat(recording, beats.samples[own], beats.p_waves, network)
+            if len(own := own[average.members]) >= FEWEST_BEATS:
+                found.append(_measured(average, beats.samples[own], rr_s[own], beats.fs_hz, has_pr))
     if not found:
         return None, {"intervals": _NO_BEATS}
     values = np.array([[each[key] for key in KEYS] for each in found], float)
@@ -79,33 +79,27 @@ def _candidates(beats: LabelledBeats) -> NDArray[np.bool_]:
 
 
 def _measured(
-    recording: Recording,
+    average: AveragedBeat,
     samples: NDArray[np.int64],
     rr_s: NDArray[np.float64],
+    fs_hz: float,
     has_pr: bool,
-    network: InferenceSession | None,
-) -> dict[str, Any] | None:
-    """The intervals of the commonest shape among some nearby beats."""
-    averages = average_like_beats(cut_beats(recording.source, recording.fs_hz, samples))
-    commonest = np.bincount(averages.of_beat).argmax(axis=0, keepdims=True)
-    members = averages.of_beat == commonest
-    if members.sum() < FEWEST_BEATS:
-        return None
-    one = Averages(averages.windows[commonest], averages.trust[commonest], commonest)
-    at_ms = dict(zip(MARKS, mark_averages(one, network)[0] * (1000 / FS_HZ), strict=True))
+) -> dict[str, Any]:
+    """The intervals of the `average` of the beats at `samples`."""
+    at_ms = {mark: lag * (1000 / FS_HZ) for mark, lag in average.lags.items()}
     if not has_pr:
         at_ms |= dict.fromkeys(P_MARKS, np.nan)
-    onset_ms, mean_rr_s = at_ms["qrs_onset"], rr_s[members].mean()
+    onset_ms, mean_rr_s = at_ms["qrs_onset"], rr_s.mean()
     qt_ms = at_ms["t_offset"] - onset_ms
     values = (
         *(onset_ms - at_ms["p_onset"], at_ms["qrs_offset"] - onset_ms, qt_ms),
         *(qt_ms / np.cbrt(mean_rr_s), qt_ms / np.sqrt(mean_rr_s), 1000 * mean_rr_s),
     )
     return {
-        "time_s": round(float(samples[members].mean() / recording.fs_hz), 3),
+        "time_s": round(float(samples.mean() / fs_hz), 3),
         **dict(zip(KEYS, map(_rounded, values), strict=True)),
         "marks_ms": {mark: _rounded(lag_ms) for mark, lag_ms in at_ms.items()},
-        "samples": samples[members].tolist(),
+        "samples": samples.tolist(),
     }
 
 
