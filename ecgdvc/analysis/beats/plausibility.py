@@ -20,11 +20,14 @@ _TRIAL_RATES_HZ = (125, 250, 500, 1000, 2000)
 _TRIAL_S = 30
 _FEWEST_BEATS = 4
 _POOR, _CLEARLY_BETTER = 0.6, 0.05
+_CLEAR, _FEWEST_CLEAR, _LEAST_CLEAR_SHARE = 0.9, 15, 0.1
 _APART = 1.4  # a nearer rate would mislead the detector too little to matter
 
 
 def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
     """A badly wrong rate misleads the detector too, so a poor result is tried at other rates."""
+    if warning := _artefact_warning(beats):
+        return [warning]
     best = beats
     if rates_hz := _rates_to_try(beats):
         signal_quality, rival = max(
@@ -48,6 +51,21 @@ def rate_warnings(recording: Recording, beats: LabelledBeats) -> list[str]:
         f"{rate_bpm:.0f} bpm, outside the plausible {SLOWEST_BPM} to {FASTEST_BPM}; "
         "check the rate (--fs)"
     ]
+
+
+def _artefact_warning(beats: LabelledBeats) -> str:
+    """A wrong rate spoils all of a recording. Where a good part is clear, the rest is artefact."""
+    if _signal_quality(beats) >= _POOR:
+        return ""
+    is_clear = (beats.quality >= _CLEAR) & (beats.beat_rhythms == SINUS)
+    rr_s = beats.rr_s[is_clear[1:] & is_clear[:-1]]
+    rr_s = rr_s[(rr_s > 60 / TACHYCARDIA_BPM) & (rr_s < 60 / SLOWEST_BPM)]
+    if len(rr_s) < _FEWEST_CLEAR or rr_s.sum() * beats.fs_hz < _LEAST_CLEAR_SHARE * beats.n_samples:
+        return ""
+    return (
+        f"part of the signal shows a clear heartbeat at {60 / rr_s.mean():.0f} bpm, but "
+        "artefact, such as motion or interference, spoils much of the rest"
+    )
 
 
 def _rates_to_try(beats: LabelledBeats) -> list[int]:

@@ -41,7 +41,7 @@ def beat_waves(
 def _with_distant_p(
     recording: Recording, beats: LabelledBeats, lags: NDArray[np.float32]
 ) -> NDArray[np.float32]:
-    columns = [MARKS.index(name) for name in P_MARKS]
+    columns = np.array([MARKS.index(name) for name in P_MARKS])
     is_missed = np.isfinite(distant_p_leads_s(beats.samples, beats.p_waves, beats.fs_hz))
     is_missed &= np.isnan(lags[:, columns[0]]) & (beats.classes == N)
     rows, lags = np.flatnonzero(is_missed & (beats.beat_rhythms == names.SINUS)), lags.copy()

@@ -27,11 +27,12 @@ THRESHOLD_LOGITS: Final = {
 _MOST_NATS_PER_BEAT, _CHANGE_NATS = 3.0, 5.0  # so a span amid other beats holds at least seven
 _FEWEST_BEATS = 3
 _BRIDGED_S = 10  # without a beat that can be judged
-# The late QRS points at the ventricle that is reached last: 1 for leads that face the right one.
-_FACING = {"V1": 1, "I": -1, "MLI": -1, "AVL": -1, "V5": -1, "V6": -1}
+# The late QRS points at the ventricle that is reached last. V1 faces the right one and tells best,
+# and lead I the left. V5 often ends in an S wave on either side.
+_FACING = {"V1": 1, "I": -1}
 _LATE_QRS = slice(-samples_in(70), -samples_in(15))  # from its end
 _LEAST_LEAN = 0.1  # of the QRS height
-_AVERAGED_BEATS = 32
+_AVERAGED_BEATS, _LEAST_TRUST = 32, 0.5
 
 
 def conduction(beats: LabelledBeats, recording: Recording | None = None) -> dict[str, Any]:
@@ -67,23 +68,22 @@ def conduction(beats: LabelledBeats, recording: Recording | None = None) -> dict
 
 def blocked_branch(recording: Recording, samples: NDArray[np.int64]) -> str | None:
     """`left` or `right` for some nearby wide beats, or None where the leads cannot tell."""
-    facing = np.array([_FACING.get(_lead_name(name), 0) for name in recording.leads])
-    if not facing.any():
+    names = list(map(standard_name, recording.leads))
+    if not (telling := [names.index(name) for name in _FACING if name in names]):
         return None
     average = averaged_beat(recording, samples)
     ends = np.array([average.lags["qrs_onset"], average.lags["qrs_offset"]])
-    weights = facing * average.trust
-    if np.isnan(ends).any() or not weights.any():
+    lead = next((lead for lead in telling if average.trust[lead] > _LEAST_TRUST), None)
+    if lead is None or np.isnan(ends).any():
         return None
     onset, offset = np.rint(BEFORE + ends).astype(int)
-    qrs = average.leads[:, onset : offset + 1] - average.leads[:, [onset]]
-    late = qrs[:, _LATE_QRS].sum(axis=1) / (_LATE_QRS.stop - _LATE_QRS.start)
-    lean = weights @ (late / np.maximum(np.abs(qrs).max(axis=1), 1e-9)) / np.abs(weights).sum()
-    return None if abs(lean) < _LEAST_LEAN else "right" if lean > 0 else "left"
+    qrs = average.leads[lead, onset : offset + 1] - average.leads[lead, onset]
+    lean = _FACING[names[lead]] * qrs[_LATE_QRS].sum() / (_LATE_QRS.stop - _LATE_QRS.start)
+    return None if abs(lean) <= _LEAST_LEAN * np.abs(qrs).max() else "right" if lean > 0 else "left"
 
 
-def _lead_name(name: str) -> str:
-    """Without the word that some files put first, as in "ECG V1" and "Lead I"."""
+def standard_name(name: str) -> str:
+    """A lead's name in capitals, without the first word of "ECG V1" or "Lead I"."""
     return name.upper().removeprefix("ECG").removeprefix("LEAD").strip(" _-")
 
 

@@ -61,7 +61,7 @@ LATE_DOWN = [(-15, 12, 1), (55, 22, -0.45), (290, 45, 0.25)]
 
 @pytest.mark.parametrize(
     ("names", "side"),
-    [(("V1", "V6"), "right"), (("Lead I", "ECG V1"), "left"), (("ECG1", "ECG2"), None)],
+    [(("ECG V1", "V6"), "right"), (("Lead I", "II"), "left"), (("II", "V5"), None)],
 )
 def test_the_late_qrs_points_at_the_blocked_side(series, names, side):
     beats = series([900] * 10)
