@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from ecgdvc.core.recording import SampleSource
 from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, frame_starts, input_span, resample
 from ecgdvc.signal.rows import median
-from ecgdvc.signal.spikes import frame_ranges, remove_spikes
+from ecgdvc.signal.spikes import frame_ranges, remove_spikes, spike_frames
 
 CUTOFF_HZ = 36.0
 _MARGIN_FRAMES = 6  # the baseline filters reach 1.2 s
@@ -29,7 +29,7 @@ class Conditioned:
     first_frame: int
     recording_s: float = np.inf  # the length of the whole recording
     had_spikes: bool = False  # which were taken out
-    spikes: NDArray[np.bool_] | None = None  # the frames that they were taken from
+    spikes: NDArray[np.bool_] | None = None  # frames with a pacing spike, taken out or not
     drowned: NDArray[np.bool_] | None = None  # frames with nearly nothing but hum
     baseline: NDArray[np.float32] | None = None  # what was subtracted, in the middle of each frame
 
@@ -68,10 +68,13 @@ def condition(
 
     leads = _extend(leads, max(-start, 0), max(end - source.shape[0], 0), fs_hz)
     signal = resample(leads, fs_hz, *wide, CUTOFF_HZ)
-    ranges = with_spikes = frame_ranges(leads, wide_edges)
+    ranges = frame_ranges(leads, wide_edges)
+    spikes = spike_frames(leads, wide_edges, fs_hz, ranges)
     had_spikes = not keep_spikes and remove_spikes(leads, signal, wide_edges, fs_hz, ranges)
     if had_spikes:
-        signal, ranges = resample(leads, fs_hz, *wide, CUTOFF_HZ), frame_ranges(leads, wide_edges)
+        with_spikes, ranges = ranges, frame_ranges(leads, wide_edges)
+        spikes |= ranges < with_spikes
+        signal = resample(leads, fs_hz, *wide, CUTOFF_HZ)
     middles = signal[:, FRAME // 2 :: FRAME]
     signal = remove_baseline(signal)
     own = np.s_[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
@@ -86,7 +89,7 @@ def condition(
         first,
         recording_s=source.shape[0] / fs_hz,
         had_spikes=had_spikes,
-        spikes=(ranges < with_spikes)[own],
+        spikes=spikes[own],
         drowned=(ranges > _DROWNED * kept)[own],
         baseline=baseline,
     )

@@ -1,4 +1,4 @@
-"""Takes tall pacing spikes out at the input's own rate, where they are still narrow.
+"""Finds pacing spikes at the input's own rate, where they are narrow, and takes tall ones out.
 
 Once low-passed, a spike is as wide as a QRS, and a tall one would dwarf it.
 """
@@ -13,6 +13,13 @@ _WIDEST_S = 0.008
 _SHRINKS_BY = 2.4  # under the low-pass filter. Even a splintered QRS keeps more of its height
 _STEEP, _MOST_STEEP_SAMPLES = 0.12, 0.15  # as shares of a frame's range, and of its samples
 _SPIKE, _FOOT = 0.35, 0.03  # shares of a frame's range, over the running median
+_LOWEST_HZ, _HALF_WIDTH_S = 240, 0.005
+_SMALLEST, _BEAT_FRAMES = 0.15, 9  # of the largest range among those frames
+_FALLEN = 0.8  # of its fall at three half widths, within one
+_CALM, _LONE = (
+    0.35,
+    0.08,
+)  # of its height: the swing just before it, and its frame's usual sharpness
 
 
 def remove_spikes(
@@ -51,6 +58,38 @@ def remove_spikes(
     row, column = np.nonzero((excess > _FOOT) & (excess.max(axis=1, keepdims=True) > _SPIKE))
     leads[lead[row], places[row, column + reach]] = medians[row, column]
     return len(row) > 0
+
+
+def spike_frames(
+    leads: NDArray[np.float32], edges: NDArray[np.int64], fs_hz: float, ranges: NDArray[np.float32]
+) -> NDArray[np.bool_]:
+    """For each lead, the frames that hold a lone spike, however small beside its QRS.
+
+    A spike rises and falls within a few milliseconds. Even the sharpest QRS goes on falling.
+    The arguments are those of `remove_spikes`.
+    """
+    found, lag = np.zeros(ranges.shape, bool), round(_HALF_WIDTH_S * fs_hz)
+    if fs_hz < _LOWEST_HZ:
+        return found
+    heights = np.zeros_like(leads)
+    np.add(leads[:, : -2 * lag], leads[:, 2 * lag :], out=heights[:, lag:-lag])
+    heights[:, lag:-lag] -= 2 * leads[:, lag:-lag]
+    np.abs(heights, out=heights)
+    tallest = np.maximum.reduceat(heights[:, : edges[-1]], edges[:-1], axis=1)
+    lead, frame = np.nonzero(tallest > 2 * _SMALLEST * maximum_filter1d(ranges, _BEAT_FRAMES))
+
+    places = (edges[frame, None] + np.arange(int(FRAME_S * fs_hz))).clip(max=leads.shape[1] - 1)
+    own = heights[lead[:, None], places]
+    peaks = np.take_along_axis(places, own.argmax(axis=1)[:, None], axis=1)
+    sides = (peaks + lag * np.array([-1, 1, -3, 3, -6])).clip(0, leads.shape[1] - 1)
+    falls = leads[lead[:, None], peaks] - leads[lead[:, None], sides]
+    falls *= np.sign(falls[:, :1])
+    height = falls[:, :2].min(axis=1)
+    is_narrow = height > _FALLEN * np.abs(falls[:, 2:4]).min(axis=1)
+    # A notch inside a QRS is narrow too, but no calm comes before it.
+    is_first = np.ptp(falls[:, ::2], axis=1) < _CALM * height
+    found[lead, frame] = is_narrow & is_first & (np.median(own, axis=1) < _LONE * height)
+    return found
 
 
 def frame_ranges(leads: NDArray[np.float32], edges: NDArray[np.int64]) -> NDArray[np.float32]:

@@ -11,7 +11,6 @@ from ecgdvc.signal.resample import FRAME, FRAME_S, frames_in
 
 _FLAT_S = 1.75  # shorter flat stretches occur between beats in coarsely digitised signal
 _LOUD = 0.45  # of the QRS height
-_LONG_NOISE_S = 4.25
 
 
 def lost_leads(block: Conditioned) -> Mask:
@@ -34,9 +33,7 @@ def noisy_frames(noise: NDArray[np.float32], loud: Mask) -> Mask:
 
     noisy = drop_brief(noisy, 0.75)  # a blink of noise
     noisy = bridge_brief_gaps(noisy, 3.25)  # a moment of calm amid noise is chance
-    noisy = drop_brief(noisy, 1.25)  # not worth a span
-    # The network needs most of a second to be sure, so long noise reaches further than it says.
-    return noisy | widen(drop_brief(noisy, _LONG_NOISE_S), 0.75)
+    return drop_brief(noisy, 1.25)  # not worth a span
 
 
 def loud_without_beats(leads: NDArray[np.float32], beat_frames: NDArray[np.intp]) -> Mask:

@@ -76,7 +76,7 @@ def timing(found: Detection, block: Conditioned | None = None) -> NDArray[np.flo
     by_frame[: len(rows)] = np.array(rows, np.float32).take(interval, axis=1)
     by_frame[-4, (positions // FRAME).astype(np.intp)] = 1
     if block is not None:
-        by_frame[-3] = block.spikes is not None and block.spikes.any(axis=0)
+        by_frame[-3] = block.spikes is not None and block.spikes.mean(axis=0) > 0.3
         by_frame[-5] = np.log(shrinkage(block.signal)) / 2
     by_frame[-2], by_frame[-1] = found.quality, found.unreadable
     return by_frame

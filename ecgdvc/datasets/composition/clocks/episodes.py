@@ -170,7 +170,8 @@ def idioventricular(heart: Heart, end_s: float) -> None:
         heart.fire_atria(heart.next_p_s())
         heart.fire_ventricles(heart.p_waves[-1][0] + 0.7 * heart.delay_s, Qrs.FUSION, F)
     atria = rng.choice(["", "", "retrograde", "isorhythmic"])
-    _regular(heart, end_s, 60 / rate_bpm, Qrs.VENTRICULAR, V, atria)
+    shape = Qrs.VENTRICULAR if rng.random() < 0.7 else Qrs.ABERRANT  # from near a bundle branch
+    _regular(heart, end_s, 60 / rate_bpm, shape, V, atria)
 
 
 def ventricular_tachycardia(heart: Heart, end_s: float) -> None:

@@ -22,7 +22,7 @@ from ecgdvc.datasets.composition.clocks.resting import (
     Waves,
     lay,
 )
-from ecgdvc.datasets.composition.stretches.stretch import Stretch, one_of
+from ecgdvc.datasets.composition.stretches.stretch import UNKNOWN_BEAT, Stretch, one_of
 from ecgdvc.signal.conditioning import remove_baseline
 from ecgdvc.signal.resample import FRAME, FRAME_S, FS_HZ, samples_in
 
@@ -48,7 +48,7 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
     stretch = _labelled(heart, np.zeros((len(mixing), length), np.float32))
 
     shapes = np.array([shape for _, shape, _ in heart.beats], np.intp)
-    complexes, is_spike_removed = _complexes(host, donors, mixing, set(shapes.tolist()), rng)
+    complexes, is_spike_found = _complexes(host, donors, mixing, set(shapes.tolist()), rng)
     rr = np.diff(stretch.beats, prepend=-5 * FS_HZ, append=2 * length).clip(FRAME, 2 * FS_HZ)
     # QT follows the rate, and mostly that of the last minute.
     pace = 0.6 * np.median(rr) + 0.4 * np.minimum(rr[:-1], rr[1:])
@@ -65,8 +65,14 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
         signal += _tiled(mixing @ host.without_beats(), length, rng) * rng.uniform(0.3, 0.9)
     stretch.signal = remove_baseline(signal)
 
-    if is_spike_removed:
-        stretch.spikes = stretch.beats[stretch.classes == Q] - _ONSET
+    if is_spike_found:
+        is_found = (stretch.classes == Q) & (rng.random(len(shapes)) < rng.uniform(0.75, 1.2))
+        stretch.spikes = stretch.beats[is_found] - rng.uniform(1, 2) * _ONSET
+    # With no P wave and no other beat to compare with, a wide rhythm could come from either place.
+    is_junctional = stretch.rhythms == one_of("junctional")
+    if host.statements & BUNDLE_BRANCH_BLOCK and is_junctional.all():
+        stretch.rhythms[:] = one_of("idioventricular", "junctional")
+        stretch.classes[:] = UNKNOWN_BEAT
     is_sinus = stretch.rhythms == one_of("sinus")
     if not _NORMAL_DELAY_S < heart.delay_s < _LONG_DELAY_S:
         stretch.conduction[0, is_sinus] = heart.delay_s >= _LONG_DELAY_S
@@ -127,7 +133,7 @@ def _p_waves(
 def _complexes(
     host: RestingEcg, donors: Donors, mixing: Mixing, wanted: set[int], rng: Generator
 ) -> tuple[NDArray[np.float32], bool]:
-    """A row for each `Qrs`, and whether the paced one's spike is one that is taken out."""
+    """A row for each `Qrs`, and whether the paced one's spike shows at the input's rate."""
 
     def foreign(waves: Waves) -> Waves:
         waves = _moved(mixing @ waves, 0, rng.uniform(0.85, 1.15))
@@ -151,23 +157,20 @@ def _complexes(
     if Qrs.OTHER_FOCUS in wanted:
         shapes[Qrs.OTHER_FOCUS] = ventricular()
     if Qrs.ABERRANT in wanted:
-        shapes[Qrs.ABERRANT] += rng.uniform(0.5, 1) * (foreign(conducted_wide()) - usual)
-    is_spike_removed = Qrs.PACED in wanted and (not donors.paced or rng.random() < 0.25)
-    if is_spike_removed:
-        shapes[Qrs.PACED] = ventricular()
-    elif Qrs.PACED in wanted:
-        is_real = rng.random() < 0.6
-        waves = (
-            foreign(_any(donors.paced, rng).parts.usual * ((LAGS + 20) / 4).clip(0, 1))
-            if is_real
-            else ventricular()
-        )
-        if not is_real or rng.random() < 0.4:  # a faster recorder keeps more of the spike
-            lags = LAGS + rng.uniform(6, 15)
-            spike = np.sinc(0.56 * lags) * np.exp(-((lags / rng.uniform(1.5, 5)) ** 2))
-            waves += spike * log_uniform(rng, 0.15, 1.2) * rng.choice([-1, 1], (len(waves), 1))
-        shapes[Qrs.PACED] = waves
-    return shapes, is_spike_removed
+        shapes[Qrs.ABERRANT] += min(rng.uniform(0.6, 1.4), 1) * (foreign(conducted_wide()) - usual)
+    if Qrs.PACED not in wanted:
+        return shapes, False
+    is_real, is_spike_found = donors.paced and rng.random() < 0.45, rng.random() < 0.5
+    if is_real:
+        paced = foreign(_any(donors.paced, rng).parts.usual * ((LAGS + 20) / 4).clip(0, 1))
+    else:
+        paced = ventricular() if rng.random() < 0.5 else foreign(conducted_wide())
+    if not (is_real or is_spike_found) or rng.random() < 0.4:  # what the low-pass leaves of it
+        lags = LAGS + rng.uniform(6, 15)
+        spike = np.sinc(0.56 * lags) * np.exp(-((lags / rng.uniform(1.5, 5)) ** 2))
+        paced += spike * log_uniform(rng, 0.15, 1.2) * rng.choice([-1, 1], (len(paced), 1))
+    shapes[Qrs.PACED] = paced
+    return shapes, is_spike_found
 
 
 def _tiled(leads: NDArray[np.float32], length: int, rng: Generator) -> NDArray[np.float32]:

@@ -5,7 +5,6 @@ A stretch's leads are about a QRS high. Each function changes it in place, with 
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from ecgdvc.datasets.composition.augmentation.draws import log_uniform, span_within, wander
@@ -116,9 +115,12 @@ def splice(stretch: Stretch, other: Stretch, rng: Generator) -> None:
     stretch.p_waves = stretch.blocked = None
 
 
-def false_spikes(stretch: Stretch, rng: Generator) -> NDArray[np.float64]:
-    """Static and digital glitches are taken out as pacing spikes are."""
-    return rng.uniform(0, stretch.signal.shape[1], round(log_uniform(rng, 1, 20)))
+def add_false_spikes(stretch: Stretch, rng: Generator) -> None:
+    """Static and digital glitches pass for pacing spikes, and so can a notch in some beats."""
+    if rng.random() < 0.5:
+        stretch.spikes = rng.uniform(0, stretch.signal.shape[1], round(log_uniform(rng, 1, 20)))
+    else:
+        stretch.spikes = stretch.beats[rng.random(len(stretch.beats)) < rng.uniform(0.1, 0.6)]
 
 
 def _span(stretch: Stretch, shortest_s: float, longest_s: float, rng: Generator) -> slice:

@@ -39,7 +39,7 @@ class Stretch:
     classes: NDArray[np.int8]  # of the beats, or UNKNOWN_BEAT
     p_waves: Positions | None = None  # every one, if they are known
     blocked: Positions | None = None  # those of them that lead to no QRS
-    spikes: Positions | None = None  # pacing spikes that the conditioning took out
+    spikes: Positions | None = None  # pacing spikes, as found at the input's own rate
     # A set of classes that must hold for so many frames, where no one has said which frames.
     somewhere: tuple[int, int] = (0, 0)
 

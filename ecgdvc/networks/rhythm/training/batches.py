@@ -154,7 +154,7 @@ class _Stretches:
         if len(stretch.signal) > 1 and befalls(0.12):
             disturbances.spoil_a_lead(stretch, self.noise)
         if stretch.spikes is None and rng.random() < 0.03:
-            stretch.spikes = disturbances.false_spikes(stretch, rng)
+            disturbances.add_false_spikes(stretch, rng)
         return _prepared(stretch)
 
     @staticmethod
