@@ -10,6 +10,8 @@ from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import shipped_digest
 from ecgdvc.analysis.beats.shapes import common_shapes
 from ecgdvc.analysis.diary.entries import diary
+from ecgdvc.analysis.findings.catalogue import Finding
+from ecgdvc.analysis.findings.verdict import judge
 from ecgdvc.analysis.measures import ectopy, grades, periods, rates
 from ecgdvc.analysis.measures.av_block import av_block_summary
 from ecgdvc.analysis.measures.clock import HOUR_S as HOUR_S
@@ -58,7 +60,7 @@ def summarise(
         absent["day_and_night"] = "the time of day is unknown; --start gives it"
     if summary["heart_rate"]["mean_bpm"] is None:
         absent["heart_rate"] = "no two neighbouring beats could be read"
-    return summary | {
+    summary |= {
         "start": clock.stamp(0),
         "end": clock.stamp(duration_s),
         "readable_percent": round(100 - 100 * summary["unreadable_s"] / max(duration_s, 1e-9), 3),
@@ -73,27 +75,39 @@ def summarise(
         "ectopy": ectopics,
         "hrv": hrv,
         "intervals": intervals,
-        "diary": diary(timed, recording.events if recording else (), clock),
         "not_measured": absent,
         "software": {"version": __version__, "weights_sha256": shipped_digest()},
     }
+    findings, verdict = judge(timed, summary)
+    return summary | {
+        "verdict": verdict,
+        "findings": findings,
+        "grades": _grades(timed, findings),
+        "diary": diary(timed, recording.events if recording else (), clock, findings),
+    }
+
+
+def _grades(timed: TimedBeats, findings: list[Finding]) -> dict[str, Any]:
+    fs_hz = timed.beats.fs_hz
+    spans = [
+        (each["finding"], start / fs_hz, end / fs_hz)
+        for each in findings
+        if each["urgency"] != "none"
+        for start, end in each["episodes"]
+    ]
+    stretches = grades.grade_stretches(timed.times_s, timed.classes, timed.duration_s, spans)
+    time_s = {
+        name: round(sum(s["end_s"] - s["start_s"] for s in stretches if s["grade"] == name), 3)
+        for name in grades.GRADES
+    }
+    return {"rule": grades.RULE, "time_s": time_s, "stretches": stretches}
 
 
 def _beats_and_rhythms(timed: TimedBeats, clock: Clock) -> dict[str, Any]:
-    beats, times_s, classes, duration_s = (
-        timed.beats,
-        timed.times_s,
-        timed.classes,
-        timed.duration_s,
-    )
+    beats, classes, duration_s = timed.beats, timed.classes, timed.duration_s
     fs_hz, spans = float(beats.fs_hz), beats.unreadable.reshape(-1, 2)
     counts, episodes = timed.counts(slice(None)), timed.episodes
     kinds = Counter(episode["kind"] for episode in episodes)
-    rhythms = [
-        (rhythm, start / fs_hz, stop / fs_hz, kind)
-        for rhythm, start, stop, _, kind in beats.rhythm_spans.tolist()
-    ]
-    stretches = grades.grade_stretches(times_s, classes, duration_s, rhythms)
     return {
         "format_version": FORMAT_VERSION,
         "model": beats.model,
@@ -108,16 +122,6 @@ def _beats_and_rhythms(timed: TimedBeats, clock: Clock) -> dict[str, Any]:
         "by_hour": periods.by_hour(timed, clock),
         "episode_counts": {kind: kinds[kind] for kind in KINDS},
         "episodes": episodes,
-        "grades": {
-            "rule": grades.RULE,
-            "time_s": {
-                name: round(
-                    sum(s["end_s"] - s["start_s"] for s in stretches if s["grade"] == name), 3
-                )
-                for name in grades.GRADES
-            },
-            "stretches": stretches,
-        },
         "unreadable_s": round(int(np.diff(spans).sum()) / fs_hz, 3),
         "unreadable": [
             {

@@ -7,11 +7,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ecgdvc.analysis.findings.verdict import gravest_finding
 from ecgdvc.batch.job import Outcome
 from ecgdvc.core.atomic import write_text
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.rhythm_classes import CONDUCTION
-from ecgdvc.report.rhythms import gravest_finding
 
 _FIGURES = ("format", "fs_hz", "duration_s", "beats", *CLASSES, "mean_bpm", "unreadable_s")
 _RHYTHM_FIGURES = ("dominant_rhythm", "af_burden_percent", "gravest_finding")
@@ -65,12 +65,15 @@ _CONDUCTION_FIGURES = {
     **{f"{name}_percent": f"conduction.{name}_percent" for name in CONDUCTION},
     "bundle_branch": "conduction.bundle_branch",
 }
+_VERDICT = {"verdict": "verdict.category", "urgency": "verdict.urgency"}
 _LATER_FIGURES = (
     *_RHYTHM_FIGURES,
     *_HOLTER_FIGURES,
     "v_shapes",
     "diary_events",
     *_CONDUCTION_FIGURES,
+    *_VERDICT,
+    "findings",
 )
 _COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error", *_LATER_FIGURES)
 
@@ -81,8 +84,9 @@ def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
     flat["af_burden_percent"] = summary["af"]["burden_percent"]
     flat["gravest_finding"] = gravest_finding(summary)
     flat["v_shapes"] = sum(bool(each["shape"]) for each in summary["ectopy"]["v"]["shapes"])
+    flat["findings"] = " ".join(each["finding"] for each in summary["findings"])
     flat["diary_events"] = len(summary["diary"])
-    for column, place in (_HOLTER_FIGURES | _CONDUCTION_FIGURES).items():
+    for column, place in (_HOLTER_FIGURES | _CONDUCTION_FIGURES | _VERDICT).items():
         flat[column] = _figure(summary, place)
     if not summary["readable_percent"]:
         flat["junctional_burden_percent"] = None

@@ -136,7 +136,19 @@ def _say_trouble(outcome: Outcome, warned: Counter[str]) -> None:
 
 
 def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
-    rows = [["recording", "length", "beats", *CLASSES, "bpm", "unreadable", "mostly", "status"]]
+    rows = [
+        [
+            "recording",
+            "length",
+            "beats",
+            *CLASSES,
+            "bpm",
+            "unreadable",
+            "mostly",
+            "verdict",
+            "status",
+        ]
+    ]
     say_table(rows + [_row(outcome) for outcome in outcomes[:_MOST_ROWS]])
     if len(outcomes) > _MOST_ROWS:
         say(f"and {len(outcomes) - _MOST_ROWS:,} more")
@@ -161,7 +173,7 @@ def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
 
 
 def _say_findings(outcomes: Sequence[Outcome]) -> None:
-    """Every recording's, however long the batch: a grave rhythm must not hide behind "and more"."""
+    """Every recording's, however long the batch: a grave one must not hide behind "and more"."""
     say("")
     for outcome in outcomes:
         if finding := outcome.figures.get("gravest_finding"):
@@ -172,7 +184,7 @@ def _say_findings(outcomes: Sequence[Outcome]) -> None:
 def _row(outcome: Outcome) -> list[str]:
     figures = outcome.figures
     if not figures:
-        return [outcome.job.name, *[""] * (len(CLASSES) + 5), outcome.status]
+        return [outcome.job.name, *[""] * (len(CLASSES) + 6), outcome.status]
     return [
         outcome.job.name,
         clock(figures["duration_s"]),
@@ -180,5 +192,6 @@ def _row(outcome: Outcome) -> list[str]:
         f"{figures['mean_bpm']:.0f}" if figures["mean_bpm"] else "-",
         clock(figures["unreadable_s"]),
         figures["dominant_rhythm"],
+        figures["verdict"],
         outcome.status,
     ]

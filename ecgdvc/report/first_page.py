@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from textwrap import wrap
 from typing import Any, Final
 
+from ecgdvc.analysis.findings.wording import When, block_extremes, counted, duration, extent, share
 from ecgdvc.report.findings import Finding
 from ecgdvc.report.paper import Paper
-from ecgdvc.report.rhythms import block_extremes, extent
-from ecgdvc.report.strips import Strip
-from ecgdvc.report.wording import When, counted, duration, episode_size, share
+from ecgdvc.report.strips import GAPS, Strip
+from ecgdvc.report.wording import episode_size
 
 GLIMPSE_S: Final = 5
 MOST_WARNINGS: Final = 2
 # In print, on Letter paper, which is shorter than A4.
-_ROOM_MM, _GLIMPSE_MM, _LINE_MM, _GAP_MM, _TABLE_ROW_MM = 186, 25.5, 4.3, 1.9, 5.6
+_ROOM_MM, _GLIMPSE_MM, _LINE_MM, _GAP_MM, _TABLE_ROW_MM = 164, 25.5, 4.3, 1.9, 5.6
 _LINE_CHARACTERS, _LINE_BESIDE_GLIMPSE = 108, 29
 
 Row = tuple[str, list[tuple[str, str]]]  # a heading, and the name and value of each figure
@@ -33,17 +33,32 @@ def listed_findings(
     """
     room_mm = _ROOM_MM - _TABLE_ROW_MM * len(table) - notes * (2 * _LINE_MM + _GAP_MM)
     room_mm -= sum(map(_least_mm, findings))
-    numbers = {strip.anchor: number for number, strip in enumerate(strips, 1)}
+    numbers = {
+        key: number for number, strip in enumerate(strips, 1) for key in (strip.anchor, *strip.also)
+    }
     rows: list[dict[str, Any]] = []
     for finding in findings:
-        number, glimpse = numbers.get(finding.anchor), None
-        if number:
-            start_s = strips[number - 1].glimpse_s(GLIMPSE_S, paper.recording.duration_s)
-            glimpse = paper.row(start_s, GLIMPSE_S, slim=True)
+        number = numbers.get(finding.anchor)
+        strip = strips[number - 1] if number else None
+        shown = {"anchor": strip and strip.anchor, "glimpse": strip and _glimpse(strip, paper)}
         room_mm -= _whole_mm(finding) - _least_mm(finding)
-        printed = "whole" if room_mm >= 0 or not rows else "text" if finding.gravity else "headline"
-        rows.append({"finding": finding, "number": number, "glimpse": glimpse, "printed": printed})
+        printed = (
+            "whole" if room_mm >= 0 or not rows else "text" if _is_grave(finding) else "headline"
+        )
+        rows.append({"finding": finding, "number": number, "printed": printed, **shown})
     return rows
+
+
+def _glimpse(strip: Strip, paper: Paper) -> dict[str, Any]:
+    """A gap shows nothing without the beat at each end, so the paper slows down to hold it."""
+    squeezes = (1, 2, 4) if strip.anchor in GAPS else ()
+    squeeze = next((each for each in squeezes if strip.holds_in(each * GLIMPSE_S)), 1)
+    start_s = strip.glimpse_s(squeeze * GLIMPSE_S, paper.recording.duration_s)
+    return paper.row(start_s, squeeze * GLIMPSE_S, slim=True, squeeze=squeeze)
+
+
+def _is_grave(finding: Finding) -> bool:
+    return finding.gravity in ("dangerous", "notable")
 
 
 def _whole_mm(finding: Finding) -> float:
@@ -54,7 +69,7 @@ def _whole_mm(finding: Finding) -> float:
 
 def _least_mm(finding: Finding) -> float:
     """Headlines alone run on from one another."""
-    if finding.gravity:
+    if _is_grave(finding):
         text = f"{finding.headline} {finding.detail} Strip 10"
         return _GAP_MM + _LINE_MM * len(wrap(text, _LINE_CHARACTERS))
     return _LINE_MM * len(f"{finding.headline} Strip 10") / _LINE_CHARACTERS
@@ -80,8 +95,11 @@ def overview(summary: dict[str, Any]) -> list[Row]:
 def _rate(rate: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "mean", f"{rate['mean_bpm']:.0f} bpm"
     yield "range", f"{rate['lowest_bpm']:.0f}–{rate['highest_bpm']:.0f} bpm"
-    for name, key in (("under 50", "under_50_bpm_s"), ("over 100", "over_100_bpm_s")):
-        yield name, duration(rate[key]) if rate[key] else "never"
+    for name, time_s, is_reached in (
+        ("under 50", rate["under_50_bpm_s"], round(rate["lowest_bpm"]) < 50),
+        ("over 100", rate["over_100_bpm_s"], round(rate["highest_bpm"]) > 100),
+    ):
+        yield name, duration(time_s) if time_s else "briefly" if is_reached else "never"
 
 
 def _af(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -109,7 +127,8 @@ def _pauses(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         return
     yield "from 2 s", f"{pauses['from_2_s']:,}"
     yield "from 3 s", f"{pauses['from_3_s']:,}"
-    yield "longest", f"{duration(longest['duration_s'])} at {When.of(summary)(longest['start_s'])}"
+    name = "longest, as asystole" if summary["rhythm_burden_percent"]["asystole"] else "longest"
+    yield name, f"{duration(longest['duration_s'])} at {When.of(summary)(longest['start_s'])}"
 
 
 def _ectopy(summary: dict[str, Any], letter: str) -> Iterator[tuple[str, str]]:
@@ -133,7 +152,5 @@ def _intervals(intervals: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _diary(entries: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
     if entries:
         yield "", counted(len(entries), "event")
-        near = [entry["nearby"] for entry in entries if entry["nearby"]]
-        calm = ("sinus", "paced", "unreadable")
-        odd = sum(bool(each["gravest_rhythm"] not in calm or each["pause_s"]) for each in near)
-        yield "within a minute of an abnormal rhythm or a pause", f"{odd:,}"
+        near = sum(bool(entry["nearby"] and entry["nearby"]["findings"]) for entry in entries)
+        yield "within a minute of a finding", f"{near:,}"

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from ecgdvc.analysis.classification import Classification
+from ecgdvc.analysis.findings.wording import When
 from ecgdvc.core.atomic import write_text
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.report.findings import findings
 from ecgdvc.report.first_page import overview as overview_table
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.templating import render
-from ecgdvc.report.wording import When
 
 _ROW_S, _LONGEST_S = 10, 300
 

@@ -1,12 +1,14 @@
 """The report: one HTML file with no script, which needs nothing outside itself."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.findings.wording import When
 from ecgdvc.analysis.measures.heart_rate import WINDOW_INTERVALS
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.recording import Recording
@@ -14,6 +16,7 @@ from ecgdvc.report import first_page
 from ecgdvc.report.averaged_beat import averaged_beat, interval_trends
 from ecgdvc.report.days import day_trends
 from ecgdvc.report.diary import diary_entries
+from ecgdvc.report.filing import printed
 from ecgdvc.report.findings import Finding, findings
 from ecgdvc.report.overlays import shape_cards
 from ecgdvc.report.paper import Paper
@@ -21,7 +24,7 @@ from ecgdvc.report.poincare import poincare
 from ecgdvc.report.strips import ROW_S, WHOLE_UP_TO_S, Strip, choose_strips
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import timeline
-from ecgdvc.report.wording import When
+from ecgdvc.report.twelve_leads import twelve_leads
 
 
 def render_report(
@@ -35,10 +38,19 @@ def render_report(
 
     `waves` holds the marks from `delineate`. `review_note` says what a person has changed.
     """
-    if not {"recording", "diary", "av_block"} <= summary.keys():  # it lacks parts of the page
+    if not {"recording", "findings"} <= summary.keys():  # it lacks parts of the page
         summary = summarise(beats, recording, waves is not None) | {"warnings": summary["warnings"]}
     paper, strips = Paper.of(recording, beats, waves), choose_strips(beats, summary)
     found, intervals = findings(summary), summary["intervals"]
+    is_short = summary["duration_s"] <= WHOLE_UP_TO_S
+    if is_short and summary["verdict"]["category"] == "inconclusive":  # its labels mean nothing
+        paper = replace(paper, samples=paper.samples[:0], rhythms=paper.rhythms[:0])
+        paper, intervals = replace(paper, waves=None, p_waves=None), None
+    rows = {
+        strip: [paper.row(at_s, ROW_S) for at_s in strip.row_starts_s(recording.duration_s)]
+        for strip in strips
+    }
+    usual_s = next((strip.start_s for strip in strips if "sinus" in (strip.anchor, *strip.also)), 0)
     values: dict[str, Any] = {
         "recording": recording,
         "calibrated": recording.units == "mV",
@@ -47,21 +59,20 @@ def render_report(
         "warnings": list(dict.fromkeys([*recording.warnings, *summary["warnings"]])),
         "review_note": review_note,
         "findings": found,
-        "is_dangerous": any(finding.gravity == "dangerous" for finding in found),
-        "strips": {
-            strip: [paper.row(at_s, ROW_S) for at_s in strip.row_starts_s(recording.duration_s)]
-            for strip in strips
-        },
+        "is_short": is_short,
+        "strips": rows,
+        "twelve": twelve_leads(paper, usual_s),
         "diary": diary_entries(summary, paper),
         "averaged": intervals and averaged_beat(paper, intervals["typical"]),
         "rate_intervals": WINDOW_INTERVALS,
         "has_blocked_p_waves": beats.p_waves is not None and summary["av_block"]["count"] > 0,
         "has_waves": waves is not None,
     }
-    if summary["duration_s"] <= WHOLE_UP_TO_S:
+    if is_short:
         return render("short_report.html", **values)
     notes = min(len(values["warnings"]), first_page.MOST_WARNINGS) + bool(review_note)
-    return render("report.html", **values, **_holter(beats, summary, paper, strips, found, notes))
+    values |= _holter(beats, summary, paper, strips, found, notes)
+    return render("report.html", **values, **printed(values["diary"], rows))
 
 
 def _holter(

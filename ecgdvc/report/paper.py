@@ -54,16 +54,19 @@ class Paper:
         spans = (beats.unreadable, waves, beats.spans_of(VF), beats.rhythm_spans)
         return cls(recording, leads, beats.samples, classes, *spans, beats.p_waves)
 
-    def row(self, start_s: float, length_s: float, slim: bool = False) -> dict[str, Any]:
+    def row(
+        self, start_s: float, length_s: float, slim: bool = False, squeeze: int = 1
+    ) -> dict[str, Any]:
         """What lies on the paper from `start_s`. Distances across count from there.
 
         A `slim` row has one lead and a fixed height, at half or quarter gain where need be.
+        The paper runs `squeeze` times slower.
         """
         fs_hz = self.recording.fs_hz
         start, stop = round(start_s * fs_hz), round((start_s + length_s) * fs_hz)
 
         def across_mm(samples: NDArray) -> Any:
-            return np.round((samples - start) * (MM_PER_S / fs_hz), 2).tolist()
+            return np.round((samples - start) * (MM_PER_S / squeeze / fs_hz), 2).tolist()
 
         first, last = np.searchsorted(self.samples, [start, stop]).tolist()
         inside = self.samples[first:last]
@@ -74,13 +77,14 @@ class Paper:
         lengths_ms = np.rint(np.diff(inside)[readable] * 1000 / fs_hz).astype(int).tolist()
         heights = heights_mm(self.recording, self.leads, start, stop)
         traces = [
-            {"name": lead.name, **(_slim_trace if slim else _trace)(height, fs_hz)}
+            {"name": lead.name, **(_slim_trace if slim else _trace)(height, squeeze * fs_hz)}
             for lead, height in zip(self.leads, heights, strict=True)
         ]
         rhythms = self.rhythms[(self.rhythms["start"] < stop) & (self.rhythms["stop"] > start)]
         return {
             "start_s": start / fs_hz,
             "length_s": length_s,
+            "mm_per_s": MM_PER_S / squeeze,
             "leads": [traces[_liveliest(heights)]] if slim else traces,
             "rhythms": [
                 {"rhythm": RHYTHMS[rhythm], "start": left, "stop": right}

@@ -1,27 +1,37 @@
 """Which moments of a recording are shown on ECG paper."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
 import numpy as np
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.findings.catalogue import Finding
+from ecgdvc.analysis.findings.wording import duration, extent
 from ecgdvc.analysis.measures.fibrillation import LONGEST_STRIP_S
-from ecgdvc.analysis.rhythm.names import TACHYCARDIA_BPM
-from ecgdvc.core.labels import CLASSES, N
-from ecgdvc.report.rhythms import RHYTHM_NAMES, extent, rhythm_findings
-from ecgdvc.report.wording import CLASS_NAMES, duration, episode_name, episode_size
+from ecgdvc.analysis.measures.rhythms import span_between
+from ecgdvc.report.examples import (
+    clearest_beat_s,
+    clearest_episode,
+    clearest_moment_s,
+    longest_gap_s,
+)
+from ecgdvc.report.wording import episode_name, episode_size
 
 ROW_S: Final = 7  # with its calibration pulse, the most that fits across A4 at 25 mm/s
 WHOLE_UP_TO_S: Final = LONGEST_STRIP_S
-NOTABLE_PERCENT: Final = 5  # of the readable time, for a background rhythm to be mentioned
-_CONTEXT_S = 1.0
+GAPS: Final = ("asystole", "long_pause", "pause")
+_CONTEXT_S, _LEAST_CONTEXT_S = 1.0, 0.25
 _MOST_ROWS = 3
-_RHYTHM_LABELS = {"vf": "V", "vt": "V", "idioventricular": "V", "af": "S", "svt": "S"}
+_BLOCKS = ("complete_block", "second_degree_block", "av_block", "wenckebach_block")
+# These are states more than events, so one row shows them.
+_STATES = (
+    *("sinus", "paced", "other", "unreadable", "slow_rate", "fast_rate", "first_degree_block"),
+    *("bundle_branch_block", "pre_excitation", "wide_qrs", "long_qt", "very_long_qt"),
+)
 _EXAMPLES: Final = {  # how many of each kind, in the order a reader should meet them
     "v_run": 3,
-    "pause": 3,
     "s_run": 3,
     "v_couplet": 1,
     "v_bigeminy": 1,
@@ -36,7 +46,7 @@ _EXAMPLES: Final = {  # how many of each kind, in the order a reader should meet
 class Strip:
     """A moment or an episode that is shown on ECG paper."""
 
-    anchor: str  # the first of a kind is named by that kind, so the findings can link to it
+    anchor: str  # the key of the finding that it shows, if any
     title: str
     detail: str
     start_s: float
@@ -44,54 +54,60 @@ class Strip:
     label: str = ""
     marked: bool = False  # whether a bar shows the extent from start to end
     focus_s: float | None = None  # a moment of the episode that must be shown
+    also: tuple[str, ...] = ()  # the keys of other findings that it shows
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its rows leave none of it out."""
+        return self.holds_in(_MOST_ROWS * ROW_S)
 
     def row_starts_s(self, duration_s: float) -> list[float]:
         """Where each row of paper begins. A long episode shows its onset, focus and end."""
         if self.anchor == "whole":
             return np.arange(0, max(duration_s - 0.1, 0.01), ROW_S).tolist()
-        rows = int(np.ceil((self.end_s - self.start_s + 2 * _CONTEXT_S) / ROW_S))
-        first_s = (self.start_s + self.end_s - rows * ROW_S) / 2
-        if rows > _MOST_ROWS:
-            first_s = self.start_s - 2 * _CONTEXT_S
-        first_s = max(min(first_s, duration_s - ROW_S * min(rows, _MOST_ROWS)), 0)
-        if rows > _MOST_ROWS:
-            last_s = min(self.end_s + 2 * _CONTEXT_S, duration_s) - ROW_S
-            if self.focus_s is None or last_s - first_s < 2 * ROW_S:
-                return [first_s, last_s]
-            between_s = min(max(self.focus_s - ROW_S / 2, first_s + ROW_S), last_s - ROW_S)
-            return [first_s, between_s, last_s]
-        return [first_s + ROW_S * row for row in range(rows)]
+        if self.is_whole:
+            rows = int(np.ceil((self.end_s - self.start_s + 2 * _LEAST_CONTEXT_S) / ROW_S))
+            first_s = (self.start_s + self.end_s - rows * ROW_S) / 2
+            first_s = max(min(first_s, duration_s - ROW_S * rows), 0)
+            return [first_s + ROW_S * row for row in range(rows)]
+        first_s = max(self.start_s - 2 * _CONTEXT_S, 0)
+        last_s = min(self.end_s + 2 * _CONTEXT_S, duration_s) - ROW_S
+        if self.focus_s is None or last_s - first_s < 2 * ROW_S:
+            return [first_s, last_s]
+        between_s = min(max(self.focus_s - ROW_S / 2, first_s + ROW_S), last_s - ROW_S)
+        return [first_s, between_s, last_s]
+
+    def holds_in(self, length_s: float) -> bool:
+        """Whether a row that long shows it whole, with the beats at its ends."""
+        return self.end_s - self.start_s + 2 * _LEAST_CONTEXT_S <= length_s
 
     def glimpse_s(self, length_s: float, duration_s: float) -> float:
-        """Where one short row should begin: around a brief episode, or at a long one's onset."""
-        start_s = max((self.start_s + self.end_s - length_s) / 2, 0)
-        if self.focus_s is not None:
+        """Where one short row should begin: around it all, or else its focus, or at its onset."""
+        if self.holds_in(length_s):
+            start_s = (self.start_s + self.end_s - length_s) / 2
+        elif self.focus_s is not None:
             start_s = self.focus_s - length_s / 2
-        elif self.anchor not in ("af", "vf", "unreadable"):  # these show best in their middle
-            start_s = min(start_s, self.start_s - _CONTEXT_S / 2)
+        else:
+            start_s = self.start_s - _CONTEXT_S
         return max(min(start_s, duration_s - length_s), 0)
 
 
 def choose_strips(beats: LabelledBeats, summary: dict[str, Any]) -> list[Strip]:
-    """Rhythms and episodes, then single beats and extremes of rate, or all of a short record."""
+    """One per finding, then the extremes of rate and more episodes; or all of a short record."""
     if summary["duration_s"] <= WHOLE_UP_TO_S:
         length = duration(summary["duration_s"])
         return [Strip("whole", "The whole recording", length, 0, summary["duration_s"])]
-    rhythms = list(_rhythms(beats, summary))
-    shown = [*rhythms, *_slow_run(summary)]
-    episodes = [s for s in _episodes(summary["episodes"]) if not _repeats(s, shown)]
-    strips = rhythms + episodes + shown[len(rhythms) :]
-    if not summary["af"]["count"] and summary["af"]["total_s"]:
-        strips.append(_longest(summary, "af", "brief-af", "Brief irregular rhythm"))
-    if summary["rhythm_burden_percent"]["other"] >= NOTABLE_PERCENT:
-        strips.append(_longest(summary, "other", "other", RHYTHM_NAMES["other"]))
-    strips += _single_beats(beats)
+    strips = [strip for each in summary["findings"] for strip in _example(beats, summary, each)]
+    strips = _merged(strips)
+    episodes = [each for each in _episodes(summary["episodes"]) if not _repeats(each, strips)]
     rate = summary["heart_rate"]
     for extreme in ("highest", "lowest") if rate["mean_bpm"] else ():
         at_s, detail = rate[f"{extreme}_at_s"], f"{rate[f'{extreme}_bpm']:.0f} bpm"
         strips.append(Strip(extreme, f"{extreme.title()} heart rate", detail, at_s, at_s))
-    if summary["unreadable"]:
-        strips.append(_longest(summary, "unreadable", "unreadable", "Longest unreadable span"))
+    # Print and the time line have room for only the first few, so what calls for a look leads.
+    leading = {each["finding"] for each in summary["findings"] if each["urgency"] != "none"}
+    leading.add("v_run-1")
+    strips = sorted([*strips, *episodes], key=lambda strip: strip.anchor not in leading)
     return strips or [Strip("opening", "Start of the recording", "", 0, 0)]
 
 
@@ -104,50 +120,49 @@ def longest_first(episodes: list[dict[str, Any]], kind: str) -> list[dict[str, A
     )
 
 
-def slow_s_runs(summary: dict[str, Any]) -> list[dict[str, Any]]:
-    """The longest first. Any other run of V or S beats is a rhythm of its own."""
-    runs = longest_first(summary["episodes"], "s_run")
-    return [run for run in runs if (run["rate_bpm"] or 0) <= TACHYCARDIA_BPM]
+def _example(beats: LabelledBeats, summary: dict[str, Any], finding: Finding) -> Iterator[Strip]:
+    key, name, label = finding["finding"], finding["name"], finding["label"]
+    if not finding["episodes"]:
+        if count := summary["counts"].get(label):
+            at_s = clearest_beat_s(beats, label)
+            detail = f"One of {count:,}" if count > 1 else "The only one"
+            yield Strip(key, name, detail, at_s, at_s, label)
+        return
+    episodes = np.array(finding["episodes"])
+    longest = np.diff(episodes).argmax()
+    has_no_beats = key in ("vf", "asystole", "unreadable")
+    shown = longest if has_no_beats else clearest_episode(beats, episodes)
+    start, end = finding["episodes"][shown]
+    focus_s = (longest_gap_s if key in _BLOCKS else clearest_moment_s)(beats, start, end)
+    if key in _STATES:
+        yield Strip(key, name, "An example", focus_s, focus_s, label)
+        return
+    # The rate of AF leaves out the noise within it, so the strip does not state another.
+    span = span_between(beats, start, end, None if "rate" in key or key == "s_run" else end - 1)
+    detail = extent(span | {"rate_bpm": None} if key in (*GAPS, "af") else span)
+    if len(episodes) > 1:
+        detail += f", {'the longest' if shown == longest else 'a clear one'} of {len(episodes):,}"
+    extent_s = span["start_s"], span["end_s"]
+    yield Strip(key, name, detail, *extent_s, label, True, None if key in GAPS else focus_s)
 
 
-def _slow_run(summary: dict[str, Any]) -> Iterator[Strip]:
-    for run in slow_s_runs(summary)[:1]:
-        title, extent_s = "Slow supraventricular run", (run["start_s"], run["end_s"])
-        yield Strip("slow-run", title, episode_size(run), *extent_s, label="S", marked=True)
+def _merged(strips: list[Strip]) -> list[Strip]:
+    """Findings that show best on the same paper share one strip."""
+    merged: dict[tuple[float, float], Strip] = {}
+    for strip in strips:
+        if first := merged.get(place := (strip.start_s, strip.end_s)):
+            title = f"{first.title}; {strip.title[0].lower()}{strip.title[1:]}"
+            strip = replace(first, title=title, also=(*first.also, strip.anchor))
+        merged[place] = strip
+    return list(merged.values())
 
 
-def _longest(summary: dict[str, Any], rhythm: str, anchor: str, title: str) -> Strip:
-    spans = [span for span in summary["rhythms"] if span["rhythm"] == rhythm]
-    span = max(spans, key=lambda span: span["end_s"] - span["start_s"])
-    return Strip(anchor, title, extent(span), span["start_s"], span["end_s"])
-
-
-def _rhythms(beats: LabelledBeats, summary: dict[str, Any]) -> Iterator[Strip]:
-    for finding in rhythm_findings(summary):
-        longest, count = finding.episodes[0], len(finding.episodes)
-        detail = extent(longest) + (f", the longest of {count:,}" if count > 1 else "")
-        extent_s, label = (
-            (longest["start_s"], longest["end_s"]),
-            _RHYTHM_LABELS.get(finding.rhythm, ""),
-        )
-        focus_s = _longest_gap_s(beats, longest) if finding.block else None
-        yield Strip(finding.anchor, finding.name, detail, *extent_s, label, True, focus_s)
-
-
-def _longest_gap_s(beats: LabelledBeats, span: dict[str, Any]) -> float:
-    """The middle of the span's longest time without a beat, where a blocked P wave shows best."""
-    ends = [span["start_sample"], span["end_sample"]]
-    edges = np.insert(ends, 1, beats.samples[slice(*beats.samples.searchsorted(ends))])
-    longest = np.diff(edges).argmax()
-    return float(edges[longest : longest + 2].mean() / beats.fs_hz)
-
-
-def _repeats(strip: Strip, rhythms: list[Strip]) -> bool:
-    """Whether the strip's run is shown already."""
-    return "_run" in strip.anchor and any(
+def _repeats(strip: Strip, shown: list[Strip]) -> bool:
+    """Whether a finding's strip holds it already."""
+    return any(
         each.start_s <= strip.start_s and strip.end_s <= each.end_s
-        for each in rhythms
-        if each.label and each.anchor != "af"
+        for each in shown
+        if each.is_whole or (each.label == strip.label and each.anchor != "af")
     )
 
 
@@ -165,26 +180,11 @@ def _episodes(episodes: list[dict[str, Any]]) -> Iterator[Strip]:
             shown.append((fastest, ", the fastest"))
         for rank, (episode, note) in enumerate(shown):
             yield Strip(
-                f"{kind}-{rank + 1}" if rank else kind,
+                f"{kind}-{rank + 1}",
                 episode_name(kind),
                 episode_size(episode) + note,
                 episode["start_s"],
                 episode["end_s"],
-                label="" if kind == "pause" else kind[0].upper(),
+                label=kind[0].upper(),
                 marked=True,
             )
-
-
-def _single_beats(beats: LabelledBeats) -> Iterator[Strip]:
-    """The surest, cleanest beat of each class, among normal neighbours where there is one."""
-    classes = beats.classes
-    normal = np.pad(classes == N, 2)
-    calm = normal[:-4].astype(np.int8) + normal[1:-3] + normal[3:-1] + normal[4:]
-    for label in "VSFQN":
-        index = CLASSES.index(label)
-        members = np.flatnonzero(classes == index)
-        if len(members):
-            merit = calm[members] + beats.probabilities[members, index] * beats.quality[members]
-            at_s = float(beats.samples[members[merit.argmax()]] / beats.fs_hz)
-            detail = f"One of {len(members):,}" if len(members) > 1 else "The only one"
-            yield Strip(f"beat-{label}", f"{CLASS_NAMES[label]} beat", detail, at_s, at_s, label)

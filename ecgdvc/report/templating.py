@@ -6,7 +6,10 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ecgdvc.report import rhythms, timeline, traces, wording
+from ecgdvc.analysis.findings import wording
+from ecgdvc.report import timeline, traces
+from ecgdvc.report.filing import css_text
+from ecgdvc.report.wording import SHORT_NAMES, episode_size
 
 STATIC = Path(__file__).with_name("static")
 
@@ -31,14 +34,15 @@ def _environment() -> Environment:
         duration=wording.duration,
         counted=wording.counted,
         share=wording.share,
-        episode_size=wording.episode_size,
+        episode_size=episode_size,
+        css_text=css_text,
         number="{:,.0f}".format,
     )
     environment.globals.update(
         class_names=wording.CLASS_NAMES,
-        rhythm_names=rhythms.RHYTHM_NAMES,
-        full_names=rhythms.FULL_NAMES,
-        short_names=rhythms.SHORT_NAMES,
+        rhythm_names=wording.RHYTHM_NAMES,
+        full_names=wording.FULL_NAMES,
+        short_names=SHORT_NAMES,
         side=timeline.SIDE,
         mm_per_s=traces.MM_PER_S,
         mm_per_mv=traces.MM_PER_MV,

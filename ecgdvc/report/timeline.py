@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.findings.wording import When, clock, duration
 from ecgdvc.analysis.measures.clock import DAY_S, HOUR_S, Clock
 from ecgdvc.analysis.measures.heart_rate import running_rate
 from ecgdvc.analysis.rhythm.episodes import chains, readable_intervals
@@ -14,7 +15,6 @@ from ecgdvc.analysis.rhythm.names import KINDS
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.report.strips import Strip
 from ecgdvc.report.traces import line_path
-from ecgdvc.report.wording import When, clock, duration
 
 SIDE: Final = 2000
 _ROUND_STEPS_S = (1, 2, 5, 10, 15, 30, *(60 * m for m in (1, 2, 5, 10, 15, 30)))

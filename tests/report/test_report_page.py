@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from ecgdvc.analysis.findings.wording import clock, duration, share
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.recording import Event, Recording
 from ecgdvc.report.page import render_report
-from ecgdvc.report.wording import clock, duration, share
 
 PX_PER_MM = 96 / 25.4
 LETTER_MM = 279.4 - 26  # less its margins
@@ -51,9 +51,9 @@ def test_a_day_is_small_and_its_episodes_are_reached_from_the_time_line(page, sh
 
     for link in page.locator("a").evaluate_all("links => links.map(link => link.hash)"):
         assert page.locator(link).count() == 1
-    page.click(".pins a[href='#v_run']")
-    expect(page.locator("#v_run")).to_be_in_viewport()
-    assert "VVVV" in "".join(page.locator("#v_run .beat text").all_text_contents())
+    page.click(".pins a[href='#v_run-1']")
+    expect(page.locator("#v_run-1")).to_be_in_viewport()
+    assert "VVVV" in "".join(page.locator("#v_run-1 .beat text").all_text_contents())
 
 
 def test_a_short_recording_is_shown_whole_and_fits_phone_and_paper(page, show, patient):
@@ -115,9 +115,9 @@ def test_a_long_pause_shows_its_start_and_its_end(page, show, patient):
     recording, beats = patient(200)
     samples = beats.samples[:60] + np.where(np.arange(60) >= 30, 60 * 128, 0)
     show(recording, replace(first_beats(beats, 60), samples=samples))
-    expect(page.locator("#findings")).to_contain_text("1 pause of 2 s or more")
-    expect(page.locator("#pause .paper")).to_have_count(2)
-    expect(page.locator("#pause")).to_contain_text("not shown")
+    expect(page.locator("#findings")).to_contain_text("1 pause of 3 s or more")
+    expect(page.locator("#long_pause .paper")).to_have_count(2)
+    expect(page.locator("#long_pause")).to_contain_text("not shown")
 
 
 def test_a_slow_rate_is_a_finding(page, show, patient):
@@ -151,7 +151,7 @@ def test_the_first_sheet_holds_every_kind_of_finding_at_once(page, show, series)
     show(flat(beats, warnings=warnings, **about), beats)
     headlines = page.locator(".findings strong").all_inner_texts()
     assert [text.split(":")[0] for text in headlines[:4]] == [
-        *("Ventricular fibrillation or flutter", "Asystole", "Ventricular tachycardia"),
+        *("Ventricular fibrillation or flutter", "Asystole", "Sustained ventricular tachycardia"),
         "Atrial fibrillation or flutter",
     ]
     assert len(headlines) == page.locator(".findings .paper").count() > 13
@@ -170,9 +170,9 @@ def test_each_kind_of_block_is_named_in_its_place_and_the_sheet_holds_all(page, 
     show(flat(beats, events=(Event(150, "dizzy"),)), beats)
     headlines = [text.split(":")[0] for text in page.locator(".findings strong").all_inner_texts()]
     assert headlines[2:12] == [
-        *("Ventricular tachycardia", "Complete heart block", "Second-degree heart block"),
-        *("Heart block", "Atrial flutter", "2 pauses of 2 s or more, 1 of 3 s or more."),
-        *("Heart block of Wenckebach type", "Supraventricular tachycardia"),
+        *("Sustained ventricular tachycardia", "Complete heart block", "Second-degree heart block"),
+        *("Heart block", "Atrial flutter", "1 pause of 3 s or more, besides the asystole."),
+        *("Sustained supraventricular tachycardia", "Heart block of Wenckebach type"),
         *("Idioventricular rhythm", "Junctional rhythm"),
     ]
     expect(page.locator(".findings .dangerous")).to_have_count(4)
@@ -188,7 +188,7 @@ def test_a_block_strip_shows_the_dropped_beat_and_marks_its_p_wave(page, show, s
     beats = series([1000] * 60 + [2000] + [1000] * 60, None, rhythms)
     beats = replace(beats, p_waves=np.arange(1000, 123000, 1000) - 160)
     show(flat(beats), beats)
-    for place in ("#second_degree", ".findings li:first-child"):
+    for place in ("#second_degree_block", ".findings li:first-child"):
         mark = page.locator(f"{place} .blocked-p")
         expect(mark).to_have_count(1)
         gap = page.locator(f"{place} .interval", has_text="2000").bounding_box()
@@ -209,7 +209,7 @@ def test_a_strip_gets_one_sheet_in_plain_words(page, show, series, patient):
         ({0: "av_block complete"}, "call emergency services"),
         ({0: "junctional"}, "Junctional rhythm"),
         ({0: "sinus", 5: "unreadable"}, "too noisy"),
-        ({0: "sinus", 5: "vt", 8: "sinus"}, "Ventricular tachycardia"),
+        ({0: "sinus", 5: "vt", 8: "sinus"}, "Non-sustained ventricular tachycardia"),
         ({0: "sinus", 20: "other"}, "unidentified"),
     ):
         beats = series([800] * 37, None, rhythms, 30)

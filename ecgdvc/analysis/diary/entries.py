@@ -1,10 +1,11 @@
 """What the heart did at each event of the diary."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Final
 
 import numpy as np
 
+from ecgdvc.analysis.findings.catalogue import Finding
 from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.measures.pauses import pause_spans_s
 from ecgdvc.analysis.measures.timed import TimedBeats
@@ -15,16 +16,30 @@ NEARBY_S: Final = 60  # people note a symptom a little after it, and to the minu
 _RATE_OVER_S = 5
 
 
-def diary(timed: TimedBeats, events: Iterable[Event], clock: Clock) -> list[dict[str, Any]]:
-    """An entry for each event, in time order. Outside the recording, its findings are None."""
+def diary(
+    timed: TimedBeats, events: Iterable[Event], clock: Clock, findings: Iterable[Finding] = ()
+) -> list[dict[str, Any]]:
+    """An entry for each event, in time order. Outside the recording, its figures are None."""
     ordered = sorted(events, key=lambda event: event.time_s)
     if not ordered:
         return []
     spans, fs_hz = timed.beats.rhythm_spans, timed.beats.fs_hz
     starts_s, ends_s = spans["start"] / fs_hz, spans["stop"] / fs_hz
     pauses_s = np.reshape(pause_spans_s(timed), (-1, 2))
+    episodes_s = {
+        each["finding"]: np.array(each["episodes"]) / fs_hz
+        for each in findings
+        if each["urgency"] != "none" and each["episodes"]
+    }
 
-    def findings(at_s: float) -> dict[str, Any]:
+    def findings_near(at_s: float) -> Iterator[dict[str, Any]]:
+        for key, own_s in episodes_s.items():
+            nearest_s = np.clip(at_s, own_s[:, 0], own_s[:, 1])
+            moment_s = float(nearest_s[np.abs(nearest_s - at_s).argmin()])
+            if abs(moment_s - at_s) < NEARBY_S:
+                yield {"finding": key, "at_s": round(moment_s, 3)}
+
+    def around(at_s: float) -> dict[str, Any]:
         if not 0 <= at_s <= timed.duration_s:
             return dict.fromkeys(("rhythm", "rate_bpm", "nearby", "kind"))
         from_s, to_s = at_s - NEARBY_S, at_s + NEARBY_S
@@ -50,11 +65,12 @@ def diary(timed: TimedBeats, events: Iterable[Event], clock: Clock) -> list[dict
                 "lowest_bpm": rate["lowest_bpm"],
                 "highest_bpm": rate["highest_bpm"],
                 "gravest_kind": KINDS[spans["kind"][gravest]],
+                "findings": list(findings_near(at_s)),
             },
             "kind": KINDS[spans["kind"][own]],
         }
 
     return [
-        {"time_s": round(at_s, 3), "clock": clock.stamp(at_s), "text": text, **findings(at_s)}
+        {"time_s": round(at_s, 3), "clock": clock.stamp(at_s), "text": text, **around(at_s)}
         for at_s, text in ordered
     ]

@@ -5,7 +5,6 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.measures.rates import rate_with_runs
 from ecgdvc.analysis.measures.timed import TimedBeats
 from ecgdvc.analysis.rhythm import names
 
@@ -61,7 +60,7 @@ def _figures(
     if not own:
         return figures
     rows, samples = timed.beats.rhythm_spans, timed.beats.samples
-    rate = rate_with_runs(timed, chosen[rows["start"].searchsorted(samples, "right") - 1], own)
+    rate = timed.rate_of(chosen[rows["start"].searchsorted(samples, "right") - 1])
     figures |= {key: rate[key] for key in ("lowest_bpm", "lowest_at_s")}
     # The span of one dropped beat may hold no beat at all, so an interval goes by its middle.
     middles = (samples[:-1] + samples[1:]) // 2

@@ -38,9 +38,14 @@ def burden_name(percent: float) -> str:
     return "frequent" if percent > FREQUENT_ABOVE_PERCENT else "occasional"
 
 
+def sustained_from_s(duration_s: float) -> float:
+    """A strip cannot hold 30 s, so what fills three quarters of one counts as sustained too."""
+    return min(SUSTAINED_S, 0.75 * duration_s)
+
+
 def runs(timed: TimedBeats, spans: list[dict[str, Any]]) -> dict[str, Any]:
     """For `v` and for `s`. Tachycardias are counted in `spans`, the summary's `rhythms`."""
-    found = {}
+    found, least_s = {}, sustained_from_s(timed.duration_s)
     for letter, tachycardia in _TACHYCARDIAS.items():
         own = timed.of_kind(f"{letter}_run")
         lengths_s = [s["end_s"] - s["start_s"] for s in spans if s["rhythm"] == tachycardia]
@@ -49,6 +54,6 @@ def runs(timed: TimedBeats, spans: list[dict[str, Any]]) -> dict[str, Any]:
             "longest": max(own, key=lambda run: (run["beats"], -run["duration_s"]), default=None),
             "fastest": max(own, key=lambda run: run["rate_bpm"] or 0, default=None),
             "tachycardias": len(lengths_s),
-            "sustained": sum(length_s >= SUSTAINED_S for length_s in lengths_s),
+            "sustained": sum(round(length_s, 3) >= least_s for length_s in lengths_s),
         }
     return found

@@ -1,4 +1,4 @@
-"""Green, yellow or red for each stretch of a recording, by its abnormal beats and its rhythms.
+"""Green, yellow or red for each stretch of a recording, by its abnormal beats and its findings.
 
 Acharya et al. (2017) propose the three colours and give no limits. These limits are ours.
 """
@@ -11,7 +11,8 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.rhythm.names import AF, AV_BLOCK, COMPLETE, DANGEROUS, JUNCTIONAL
+from ecgdvc.analysis.findings.catalogue import CATALOGUE, key_of
+from ecgdvc.analysis.rhythm.names import KINDS, OTHER, RHYTHMS
 from ecgdvc.core.labels import F, S, V
 from ecgdvc.signal.rows import among
 
@@ -24,10 +25,15 @@ RULE: Final = (
     f"Every {STRETCH_S} s is graded by its share of S, V and F beats: green under "
     f"{YELLOW_PERCENT}%, yellow from {YELLOW_PERCENT}%, red from {RED_PERCENT}%, and ungraded "
     f"with fewer than {FEWEST_BEATS} beats. VT, VF, asystole or complete heart block makes it "
-    "red. AF, other heart block or junctional rhythm makes it at least yellow. Rate and shorter "
-    "pauses do not enter the grade, so green does not mean healthy."
+    "red. Any other finding of rhythm, rate, conduction or a pause makes it at least yellow. "
+    "Green does not mean healthy."
 )
-_AT_LEAST_YELLOW = (AV_BLOCK, AF, JUNCTIONAL)
+# The least grade of a stretch in which a finding lies. Doubtful ones leave it to the beats.
+_LEAST_GRADES = {
+    key: "red" if kind.urgency == "emergency" or key == "vt" else "yellow"
+    for key, kind in CATALOGUE.items()
+    if kind.urgency != "none" and key != RHYTHMS[OTHER]
+}
 
 
 def grade(
@@ -37,13 +43,15 @@ def grade(
 
     `rhythms` are indices into `names.RHYTHMS`, and `kinds` into `names.KINDS`.
     """
-    is_graded = beats >= FEWEST_BEATS
-    is_dangerous = COMPLETE in kinds or any(rhythm in DANGEROUS for rhythm in rhythms)
-    if is_dangerous or (is_graded and 100 * abnormal >= RED_PERCENT * beats):
-        return "red"
-    is_notable = any(rhythm in _AT_LEAST_YELLOW for rhythm in rhythms)
-    if is_notable or (is_graded and 100 * abnormal >= YELLOW_PERCENT * beats):
-        return "yellow"
+    keys = [key_of(RHYTHMS[rhythm], None) for rhythm in rhythms]
+    return _colour(beats, abnormal, keys + [key_of("", KINDS[kind]) for kind in kinds])
+
+
+def _colour(beats: int, abnormal: int, findings: Iterable[str]) -> str:
+    least, is_graded = set(map(_LEAST_GRADES.get, findings)), beats >= FEWEST_BEATS
+    for colour, percent in (("red", RED_PERCENT), ("yellow", YELLOW_PERCENT)):
+        if colour in least or (is_graded and 100 * abnormal >= percent * beats):
+            return colour
     return "green" if is_graded else "ungraded"
 
 
@@ -51,12 +59,12 @@ def grade_stretches(
     times_s: NDArray[np.float64],
     classes: NDArray[np.integer],
     duration_s: float,
-    rhythms: Iterable[tuple[int, float, float] | tuple[int, float, float, int]] = (),
+    rhythms: Iterable[tuple[int | str, float, float]] = (),
 ) -> list[dict[str, Any]]:
     """Stretches that cover the recording, with neighbours of one grade joined.
 
-    `rhythms` are spans: an index into `names.RHYTHMS`, a start and an end in seconds, and
-    optionally an index into `names.KINDS`.
+    `rhythms` are spans: a finding's key or an index into `names.RHYTHMS`, then a start and an
+    end in seconds.
     """
     starts_s = np.arange(0, duration_s, STRETCH_S, dtype=float)
     ends_s = np.minimum(starts_s + STRETCH_S, duration_s)
@@ -64,15 +72,13 @@ def grade_stretches(
     first, stop = np.searchsorted(times_s, [ends_s - STRETCH_S, ends_s])
     abnormal_rows = np.flatnonzero(among(classes, ABNORMAL))
     abnormal = abnormal_rows.searchsorted(stop) - abnormal_rows.searchsorted(first)
-    held: list[tuple[int, ...]] = [()] * len(starts_s)
-    kinds = held.copy()
-    for rhythm, start_s, end_s, *kind in rhythms:
-        own = slice(int(start_s // STRETCH_S), math.ceil(end_s / STRETCH_S))
-        held[own] = [(*others, rhythm) for others in held[own]]
-        kinds[own] = [(*others, *kind) for others in kinds[own]]
+    held: list[set[str]] = [set() for _ in starts_s]
+    for key, start_s, end_s in rhythms:
+        for keys in held[int(start_s // STRETCH_S) : math.ceil(end_s / STRETCH_S)]:
+            keys.add(key if isinstance(key, str) else RHYTHMS[key])
 
     stretches, start_s = [], 0.0
-    colours = map(grade, (stop - first).tolist(), abnormal.tolist(), held, kinds)
+    colours = map(_colour, (stop - first).tolist(), abnormal.tolist(), held)
     for name, members in groupby(colours):
         end_s = min(start_s + STRETCH_S * len(list(members)), round(duration_s, 3))
         stretches.append({"grade": name, "start_s": start_s, "end_s": end_s})

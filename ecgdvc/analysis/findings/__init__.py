@@ -1,0 +1,1 @@
+"""What a recording shows, as one list, gravest first, and the verdict that follows from it."""
