@@ -82,12 +82,12 @@ def summarise(
     return summary | {
         "verdict": verdict,
         "findings": findings,
-        "grades": _grades(timed, findings),
+        "grades": _grades(timed, findings, verdict["category"]),
         "diary": diary(timed, recording.events if recording else (), clock, findings),
     }
 
 
-def _grades(timed: TimedBeats, findings: list[Finding]) -> dict[str, Any]:
+def _grades(timed: TimedBeats, findings: list[Finding], category: str) -> dict[str, Any]:
     fs_hz = timed.beats.fs_hz
     spans = [
         (each["finding"], start / fs_hz, end / fs_hz)
@@ -95,7 +95,11 @@ def _grades(timed: TimedBeats, findings: list[Finding]) -> dict[str, Any]:
         if each["urgency"] != "none"
         for start, end in each["episodes"]
     ]
-    stretches = grades.grade_stretches(timed.times_s, timed.classes, timed.duration_s, spans)
+    # In a recording too noisy to judge, beats earn no grade.
+    rows = slice(0 if category == "inconclusive" else None)
+    stretches = grades.grade_stretches(
+        timed.times_s[rows], timed.classes[rows], timed.duration_s, spans
+    )
     time_s = {
         name: round(sum(s["end_s"] - s["start_s"] for s in stretches if s["grade"] == name), 3)
         for name in grades.GRADES

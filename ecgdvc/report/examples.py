@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.nn import LEAST_QUALITY
+from ecgdvc.analysis.rhythm.names import TACHYCARDIA_BPM
 from ecgdvc.core.labels import CLASSES, N
 
 _BEATS_IN_VIEW = 7
@@ -20,13 +21,14 @@ def clearest_episode(beats: LabelledBeats, episodes: NDArray[np.int64]) -> int:
     return int(np.lexsort((-np.diff(episodes)[:, 0], -np.minimum(clarity, LEAST_QUALITY)))[0])
 
 
-def clearest_moment_s(beats: LabelledBeats, start: int, end: int) -> float:
-    """Amid the cleanest beats of the class that is commonest there."""
+def clearest_moment_s(beats: LabelledBeats, start: int, end: int, label: str, fast: bool) -> float:
+    """Amid the cleanest beats there that have `label`, and that are `fast` if that is asked."""
     rows = slice(*beats.samples.searchsorted([start, end]))
     if rows.stop - rows.start < _BEATS_IN_VIEW:
         return (start + end) / 2 / beats.fs_hz
-    classes = beats.probabilities[rows].argmax(axis=1)
-    merit = beats.quality[rows] * (classes == np.bincount(classes).argmax())
+    merit = beats.quality[rows] * (beats.probabilities[rows].argmax(axis=1) == CLASSES.index(label))
+    if fast:
+        merit[1:] *= np.diff(beats.samples[rows]) < 60 / TACHYCARDIA_BPM * beats.fs_hz
     best = np.convolve(merit, np.ones(_BEATS_IN_VIEW), "valid").argmax()
     return float(beats.samples[rows][best + _BEATS_IN_VIEW // 2] / beats.fs_hz)
 

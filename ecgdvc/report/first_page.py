@@ -80,7 +80,9 @@ def overview(summary: dict[str, Any]) -> list[Row]:
     if summary["heart_rate"]["mean_bpm"] is None:
         return []
     rows = {
-        "Heart rate": _rate(summary["heart_rate"]),
+        "Rate outside VF" if summary["rhythm_burden_percent"]["vf"] else "Heart rate": _rate(
+            summary["heart_rate"]
+        ),
         "AF": _af(summary),
         "Heart block": _block(summary["av_block"]),
         "Pauses": _pauses(summary),

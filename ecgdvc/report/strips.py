@@ -25,6 +25,7 @@ GAPS: Final = ("asystole", "long_pause", "pause")
 _CONTEXT_S, _LEAST_CONTEXT_S = 1.0, 0.25
 _MOST_ROWS = 3
 _BLOCKS = ("complete_block", "second_degree_block", "av_block", "wenckebach_block")
+_TACHYCARDIAS = ("sustained_vt", "vt", "sustained_svt", "svt", "very_fast_rate", "fast_rate")
 # These are states more than events, so one row shows them.
 _STATES = (
     *("sinus", "paced", "other", "unreadable", "slow_rate", "fast_rate", "first_degree_block"),
@@ -133,7 +134,11 @@ def _example(beats: LabelledBeats, summary: dict[str, Any], finding: Finding) ->
     has_no_beats = key in ("vf", "asystole", "unreadable")
     shown = longest if has_no_beats else clearest_episode(beats, episodes)
     start, end = finding["episodes"][shown]
-    focus_s = (longest_gap_s if key in _BLOCKS else clearest_moment_s)(beats, start, end)
+    if key in _BLOCKS:
+        focus_s = longest_gap_s(beats, start, end)
+    else:
+        among = "N" if key in ("af", "brief_af") else label or "N"
+        focus_s = clearest_moment_s(beats, start, end, among, fast=key in _TACHYCARDIAS)
     if key in _STATES:
         yield Strip(key, name, "An example", focus_s, focus_s, label)
         return

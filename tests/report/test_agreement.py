@@ -52,7 +52,7 @@ def made(request, series):
 
 def test_every_stated_rate_lies_in_the_stated_range(made):
     _, _, summary = made
-    whole, table = summary["heart_rate"], dict(dict(overview(summary))["Heart rate"])
+    whole, table = summary["heart_rate"], dict(overview(summary)[0][1])
     parts = [*summary["heart_rate_by_rhythm"].values(), *summary["av_block"]["kinds"]]
     rates = [part.get(f"{end}_bpm") for part in parts for end in ("lowest", "mean", "highest")]
     rates += [run["rate_bpm"] for run in summary["episodes"] if run["kind"].endswith("_run")]
@@ -103,3 +103,10 @@ def test_a_strip_shows_a_brief_finding_whole(made):
             strip, shown = strips[item["number"] - 1], item["glimpse"]["beats"]
             ends = {round(1000 * strip.start_s), round(1000 * strip.end_s)}
             assert ends <= {beat["sample"] for beat in shown}
+
+
+def test_a_clear_episode_is_shown_before_a_longer_one_in_noise(series):
+    beats = series([1000] * 40 + [3800] + [1000] * 40 + [3100] + [1000] * 40)
+    beats.quality[36:44] = 0.1
+    strip = choose_strips(beats, summarise(beats))[0]
+    assert (strip.start_s, strip.detail) == (83.8, "3.1 s, a clear one of 2")

@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -250,6 +251,75 @@ def test_each_diary_event_has_its_text_its_rhythm_and_its_strip(page, show, pati
     assert [text[:3] for text in page.locator(".bracket text").all_text_contents()] == [
         *("PR ", "QRS", "QT ")
     ]
+
+
+def sheets(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter")))
+
+
+def test_a_crowded_day_prints_on_eight_sheets_and_in_full_on_request(page, show, patient, series):
+    recording, beats = patient(1800, repeats=48)
+    names = ["vt", "af", "sinus", "av_block complete", "svt", "af", "vf", "junctional", "sinus"]
+    spans = series([1000], None, {960 * at: name for at, name in enumerate(names * 10)}, 86_400)
+    for end in ("start", "stop"):
+        spans.rhythms[end] = spans.rhythms[end] * 128 // 1000
+    events = tuple(Event(at_s, "dizzy " * 20) for at_s in range(500, 86_400, 4000))
+    recording = replace(recording, start=datetime(2026, 3, 4, 9), events=events)
+    show(recording, replace(beats, rhythms=spans.rhythms), {})
+    assert sheets(page) <= 8
+    page.check("#print-all")
+    page.emulate_media(media="print")
+    expect(page.locator(".strip:visible")).to_have_count(page.locator(".strip").count())
+    expect(page.locator("#hours tbody tr:visible")).to_have_count(24)
+
+
+def test_each_sheet_is_named_and_a_reviewer_can_sign(page, show, patient):
+    recording, beats = patient(100)
+    name = 'Ærø "1" \\ </style>'
+    show(replace(recording, name=name), beats)
+    margins = page.evaluate(
+        """[...document.styleSheets[0].cssRules].filter(rule => rule instanceof CSSPageRule)
+        .flatMap(rule => [...rule.cssRules]).map(margin => margin.style.content)"""
+    )
+    assert "counter(page)" in margins[0] and json.loads(margins[1]) == name
+    page.get_by_label("Reviewer's comment").fill("Agreed.\n" * 6)
+    page.get_by_label("Reviewed by").fill("A. Reader")
+    page.emulate_media(media="print")
+    expect(page.get_by_label("Date", exact=True)).to_be_visible()
+    assert page.locator("textarea").evaluate("box => box.scrollHeight <= box.clientHeight + 1")
+
+
+def test_twelve_leads_stand_in_their_usual_places(page, show, patient):
+    recording, beats = patient(10, fs_hz=500)
+    usual = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{number}" for number in range(1, 7))]
+    # Each lead has a spike of its own height, in the quarter that its column shows.
+    signal = np.zeros((5000, 12), np.float32)
+    signal[600 + 1250 * (np.arange(12) // 3), np.arange(12)] = 0.1 * np.arange(1, 13)
+    leads = tuple(name.lower() for name in usual[::-1])
+    show(replace(recording, source=signal[:, ::-1], leads=leads), beats)
+    assert page.locator(".cell text").all_text_contents() == usual
+    boxes = page.locator(".cell .trace").evaluate_all(
+        "paths => paths.map(path => path.getBoundingClientRect().toJSON())"
+    )
+    left, bottom, height = (
+        np.array([box[side] for box in boxes]) / PX_PER_MM for side in ("left", "bottom", "height")
+    )
+    assert height == pytest.approx(np.arange(1, 13), abs=0.1)
+    assert left - left[0] == pytest.approx(np.arange(12) // 3 * 62.5, abs=0.2)
+    assert bottom - bottom[0] == pytest.approx(np.arange(12) % 3 * 30, abs=0.2)
+    expect(page.locator("#twelve-leads .beat")).to_have_count(len(beats.samples))
+    for count, is_advised in ((12, False), (2, True)):
+        source = np.tile(recording.signal[:, :1], count)
+        show(replace(recording, source=source, leads=leads[:count]), beats, {})
+        assert ("on a 12-lead ECG" in page.inner_text("#intervals")) == is_advised
+
+
+def test_a_noisy_strip_shows_no_labels_and_no_rate(page, show, series):
+    beats = series([800] * 37, "NVV" * 12 + "N", {0: "af"}, 30)
+    show(flat(beats, events=(Event(5, "odd"),)), replace(beats, quality=beats.quality / 10))
+    expect(page.locator(".verdict")).to_contain_text("too noisy to judge")
+    expect(page.locator(".beat")).to_have_count(0)
+    assert not re.search("fibrillation|ventricular|bpm|a minute", page.inner_text("main"))
 
 
 def test_wording_at_the_edges():

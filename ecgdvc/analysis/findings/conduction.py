@@ -35,9 +35,8 @@ def conduction(subject: Subject) -> Iterator[Finding]:
         if key == "bundle_branch_block" and figures["bundle_branch"]:
             name = f"{figures['bundle_branch'].title()} {name.lower()}"
         spans = [span for span in figures["spans"] if span["kind"] == key]
-        text = (
-            f"It came in {len(spans):,} spells. {subject.longest(spans)}" if len(spans) > 1 else ""
-        )
+        comes_and_goes = percent < 100 and len(spans) > 1
+        text = f"It came and went. {subject.longest(spans)}" if comes_and_goes else ""
         if key in _MEASURES and (value_ms := intervals.get(_MEASURES[key][1])):
             interval, _, limit_ms = _MEASURES[key]
             if round(value_ms) >= limit_ms:

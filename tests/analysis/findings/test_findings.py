@@ -85,6 +85,7 @@ def test_beats_in_poor_signal_earn_no_verdict_and_no_other_finding(series):
     beats = series([800] * 37, "NV" * 18 + "N", None, 30)
     summary = summarise(replace(beats, quality=beats.quality / 10))
     assert keys(summary) == ["too_noisy"] and "record again" in gravest_finding(summary)
+    assert grades(summary) == ["ungraded"]
 
 
 @pytest.mark.parametrize(
