@@ -25,6 +25,7 @@ WAVE_MARKS: Final = {
 _SQUARE_MM = 5
 _SLIM_MM, _SLIM_POINTS_PER_S = 20, 260
 _FARTHEST_MM = 35  # a trace is cut off this far from its baseline
+_STROKE_S = 0.04  # a QRS moves far in this time, and drift does not
 _QUIET_MM = 0.5  # of jitter from sample to sample
 _LEAST_ABOVE_MM = 11  # room for the calibration pulse
 
@@ -86,7 +87,7 @@ class Paper:
             "start_s": start / fs_hz,
             "length_s": length_s,
             "mm_per_s": MM_PER_S / squeeze,
-            "leads": [traces[_clearest(heights)]] if slim else traces,
+            "leads": [traces[_clearest(heights, fs_hz)]] if slim else traces,
             "rhythms": [
                 {"rhythm": RHYTHMS[rhythm], "start": left, "stop": right}
                 | {"across": across_mm(np.clip([left, right], start, stop)), "kind": KINDS[kind]}
@@ -134,11 +135,12 @@ def _slim_trace(height_mm: NDArray, fs_hz: float) -> dict[str, Any]:
     return {"path": path, "above": above, "below": _SLIM_MM - above, "gain": gain}
 
 
-def _clearest(heights_mm: NDArray) -> int:
+def _clearest(heights_mm: NDArray, fs_hz: float) -> int:
     """The first lead not far flatter or noisier than another. A dead one looks like asystole."""
-    slopes = np.nan_to_num(np.abs(np.diff(heights_mm))).max(axis=1, initial=0)
-    is_live = slopes >= slopes.max() / 4
+    lag = max(round(_STROKE_S * fs_hz), 1)
+    strokes = np.nan_to_num(np.abs(heights_mm[:, lag:] - heights_mm[:, :-lag])).max(1, initial=0)
+    is_live = strokes >= strokes.max() / 4
     if heights_mm.shape[1] > 2:
-        noise = np.quantile(np.nan_to_num(np.abs(np.diff(heights_mm, 2))), 0.75, axis=1)
+        noise = np.quantile(np.nan_to_num(np.abs(np.diff(heights_mm, 2))), 0.9, axis=1)
         is_live &= noise <= max(3 * noise[is_live].min(), _QUIET_MM)
     return int(is_live.argmax())

@@ -110,3 +110,12 @@ def test_a_clear_episode_is_shown_before_a_longer_one_in_noise(series):
     beats.quality[36:44] = 0.1
     strip = choose_strips(beats, summarise(beats))[0]
     assert (strip.start_s, strip.detail) == (83.8, "3.1 s, a clear one of 2")
+
+
+@pytest.mark.parametrize(("gain", "noise_mv", "shown"), [(1, 0, 0), (0.05, 0, 1), (1, 0.3, 1)])
+def test_a_glimpse_passes_over_a_flat_or_noisy_first_lead(patient, gain, noise_mv, shown):
+    recording, beats = patient(10, fs_hz=360)
+    lead = recording.signal[:, 0]
+    first = gain * lead + np.random.default_rng(0).normal(0, noise_mv, len(lead))
+    recording = Recording(np.column_stack([first, lead]), 360, ("0", "1"), "mV")
+    assert Paper.of(recording, beats).row(1, 5, slim=True)["leads"][0]["name"] == str(shown)
