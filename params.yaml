@@ -72,11 +72,11 @@ rhythm:
   decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means
     rhythms:
       vf: {change_nats: 8, nats_per_s: 0, shortest_s: 2}
-      asystole: {change_nats: 4, nats_per_s: 0, shortest_s: 3.75}
+      asystole: {change_nats: 4, nats_per_s: -2, shortest_s: 3.75}
       vt: {change_nats: 4, nats_per_s: 0, shortest_s: 0}
       av_block: {change_nats: 8, nats_per_s: 2, shortest_s: 1.5}
-      af: {change_nats: 12, nats_per_s: 0, shortest_s: 5}
-      svt: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
+      af: {change_nats: 20, nats_per_s: 1, shortest_s: 5}
+      svt: {change_nats: 6, nats_per_s: -1, shortest_s: 0}
       idioventricular: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
       junctional: {change_nats: 10, nats_per_s: 2, shortest_s: 2}
       other: {change_nats: 8, nats_per_s: 0, shortest_s: 3}
@@ -84,12 +84,16 @@ rhythm:
       sinus: {change_nats: 0, nats_per_s: 0, shortest_s: 0}
       unreadable: {change_nats: 3, nats_per_s: 0, shortest_s: 0}
     other_chance: 0.15
-    run_nats_per_s: {V: 12, S: 8, Q: 6}
+    run_nats_per_s: {V: 12, S: 16, Q: 6}
+    s_beat_nats: 10
     abrupt_onset: 0.13
+    onset_beats: 6
     ectopy_weights: {S: 0.4, V: 0.4}
-    ectopy_shifts: {S: 0, V: 0}
+    ectopy_shifts: {S: 1.5, V: 0.5}
+    conduction_logits: {first_degree_block: 0, bundle_branch_block: 0, pre_excitation: 0}
     still_share: 0.3
-    sight_s: 3
+    sight_s: 10
+    arrest_s: 60
     drift_nats_per_s: 40
 
 # Each model's `features` are computed once; a change under `train` reruns training alone.

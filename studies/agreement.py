@@ -39,6 +39,7 @@ def summaries(record: PreparedRecord) -> tuple[Summary, Summary]:
         probabilities=np.eye(len(CLASSES), dtype=np.float32)[record.classes],
         quality=np.ones(len(record.beats), np.float32),
         fine_rr_s=None,
+        conduction=None,
         unreadable=found.unreadable[:0],
         rhythms=_noted_rhythms(record),
     )

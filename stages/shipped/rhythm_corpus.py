@@ -10,6 +10,7 @@ from ecgdvc.core.labels import N, S, V
 from ecgdvc.datasets.composition.clocks.dissection import Dissection
 from ecgdvc.datasets.composition.clocks.resting import RestingEcg, as_four_leads, unpacked
 from ecgdvc.datasets.composition.stretches.stretch import Stretch, none_of, one_of
+from ecgdvc.datasets.composition.stretches.ventricular_waves import loosen_disputed_labels
 from ecgdvc.datasets.rhythms.span_table import Span, read_span_table
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.io.wfdb.annotations import read_annotations
@@ -95,6 +96,7 @@ def _long_record(signal: Signal, spans: list[Span]) -> Labelled:
         )
         return Labelled(stretch, {"healthy": frames["sinus"]})
     if not prepared.beat_table_path(dataset).is_file():
+        loosen_disputed_labels(stretch)
         return Labelled(stretch, frames)
 
     fs_hz = prepared.load_recording(dataset, name).fs_hz

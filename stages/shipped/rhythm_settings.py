@@ -4,6 +4,7 @@ from pydantic import Field, PositiveInt, field_validator
 
 from ecgdvc.analysis.rhythm.names import RHYTHMS
 from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
+from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.core.settings import Settings
 from ecgdvc.datasets.sources.splits import RecordName
 from ecgdvc.training.schedule import Schedule
@@ -34,6 +35,7 @@ class RhythmSettings(Settings):
             "run_nats_per_s": "VSQ",
             "ectopy_weights": "SV",
             "ectopy_shifts": "SV",
+            "conduction_logits": CONDUCTION,
         }
         for field, keys in wanted.items():
             if decoder and set(getattr(decoder, field)) != set(keys):

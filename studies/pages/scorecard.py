@@ -41,6 +41,7 @@ _ON_FOLDS = {
     "S beats, F1: mean over patients, pooled": "beats.folds.S.mean_f1 beats.folds.S.f1",
     "V beats, the same": "beats.folds.V.mean_f1 beats.folds.V.f1",
     "`ptbxl`: SVT called `svt` or `af`": _both_views("svt_called_svt_or_af"),
+    "`ptbxl`: pre-excitation against `WPW`, F1": _both_views("pre_excitation.f1"),
 }
 _ON_TESTS = {
     "`ptbxl`: AF or flutter, F1": _both_views("af.f1"),
@@ -48,6 +49,10 @@ _ON_TESTS = {
     "`ptbxl`: paced, F1": _both_views("paced.f1"),
     "`ptbxl`: any V beat against `PVC`, F1": _both_views("v_beat.f1"),
     "`ptbxl`: any S beat against `PAC`, F1": _both_views("s_beat.f1"),
+    "`ptbxl`: bundle branch block against `CLBBB` or `CRBBB`, F1": _both_views(
+        "bundle_branch_block.f1"
+    ),
+    "`ptbxl`: first-degree block against `1AVB`, F1": _both_views("first_degree_block.f1"),
     "`ptbxl`, four leads (n): block called block, called sinus, of all": " ".join(
         f"ptbxl.all_leads.block.{key}" for key in ("called_av_block", "called_sinus", "records")
     ),
@@ -55,6 +60,9 @@ _ON_TESTS = {
         f"ptbxl.lead_i.block.{key}" for key in ("called_av_block", "called_sinus")
     ),
     "`cinc2017`: AF, F1": "cinc2017.af.f1",
+    "`cinc2017`: the verdict's F1 for sinus, AF, other and inconclusive": " ".join(
+        f"cinc2017.verdict.{name}.f1" for name in ("sinus", "af", "other", "inconclusive")
+    ),
     "`cinc2017`: normal strips called sinus": "cinc2017.normal_called_sinus",
     "`cinc2017`: normal strips with block, VT, VF or asystole": "cinc2017.normal_with_grave",
     "`cinc2017`: normal strips with a V beat, an S beat": (

@@ -23,6 +23,14 @@ from studies.scorecard.observations import Observation, observe
 
 Gains = dict[tuple[str, str], float]  # by dataset and person
 
+_SINGLE_RULES = (
+    "s_beat_nats",
+    "abrupt_onset",
+    "onset_beats",
+    "sight_s",
+    "arrest_s",
+    "drift_nats_per_s",
+)
 _WRONG_VERDICT = 10.0  # on an alarm or a statement, in seconds or beats
 _NOTABLE = 1.0
 
@@ -41,13 +49,11 @@ def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
             f"run_nats_per_s.{key}": zeroed("run_nats_per_s", key)
             for key in settings.run_nats_per_s
         },
-        "abrupt_onset": replace(settings, abrupt_onset=0),
         **{
             f"ectopy_weights.{key}": zeroed("ectopy_weights", key)
             for key in settings.ectopy_weights
         },
-        "sight_s": replace(settings, sight_s=0),
-        "drift_nats_per_s": replace(settings, drift_nats_per_s=0),
+        **{field: replace(settings, **{field: 0}) for field in _SINGLE_RULES},
     }
 
 

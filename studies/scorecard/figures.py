@@ -39,6 +39,7 @@ ALARMS = {
     "vf": ("Ventricular_Flutter_Fib", ("vf",)),
     "asystole": ("Asystole", ("asystole",)),
 }
+_CATEGORIES = {"sinus": "sinus", "af": "af", "not_af": "other", "too_noisy": "inconclusive"}
 FEWEST_BEATS = 10  # of a class, for a patient to enter its mean
 _WORST = 5
 _DAY_S = 86_400
@@ -188,7 +189,14 @@ def _hand_held(strips: Observations) -> dict[str, Any]:
         "normal_with_s": _percent_of(each.beats.get("S") for each in normal),
         "noisy_with_grave": _percent_of(each.called_s(*_GRAVE) for each in noisy),
         "noisy_unreadable": _share(noisy, "too_noisy", "unreadable"),
+        "verdict": {category: _verdict(strips, category) for category in _CATEGORIES.values()},
     }
+
+
+def _verdict(strips: Observations, category: str) -> dict[str, float | None]:
+    return _agreement(
+        strips, lambda o: _CATEGORIES[o.label] == category, lambda o: o.verdict == category
+    )
 
 
 def _resting(ecgs: Observations, split: str) -> dict[str, Any]:
@@ -206,6 +214,13 @@ def _resting(ecgs: Observations, split: str) -> dict[str, Any]:
         "paced": against({"PACE"}, lambda each: each.dominant == "paced"),
         "v_beat": against({"PVC"}, lambda each: each.beats.get("V")),
         "s_beat": against({"PAC"}, lambda each: each.beats.get("S")),
+        "bundle_branch_block": against(
+            {"CLBBB", "CRBBB"}, lambda each: "bundle_branch_block" in each.conduction
+        ),
+        "first_degree_block": against(
+            {"1AVB"}, lambda each: "first_degree_block" in each.conduction
+        ),
+        "pre_excitation": _pre_excitation(ecgs, split),
         "block": {
             "records": len(block),
             **{
@@ -217,3 +232,11 @@ def _resting(ecgs: Observations, split: str) -> dict[str, Any]:
             each.dominant in ("svt", "af") for each in ecgs if each.states(ptbxl.SVT)
         ),
     }
+
+
+def _pre_excitation(ecgs: Observations, split: str) -> dict[str, float | None]:
+    """Se goes by every record with it, and false calls by the test fold, scaled to the whole."""
+    hits = ["pre_excitation" in each.conduction for each in ecgs if each.states({"WPW"})]
+    others = [each for each in ecgs if each.split == split and not each.states({"WPW"})]
+    false = ptbxl.FOLDS * sum("pre_excitation" in each.conduction for each in others)
+    return detection_scores(sum(hits), len(hits), sum(hits) + false)

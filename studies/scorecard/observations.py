@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.measures.conduction import conduction
 from ecgdvc.analysis.rhythm.names import RHYTHMS, UNREADABLE
+from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
+from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.datasets import annotated
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.io.wfdb.annotations import read_annotations
@@ -36,6 +39,8 @@ class Observation:
     beats: dict[str, int]  # by the class called
     matrix: list[list[int]] | None  # of beats, where they are annotated
     p_waves: tuple[int, int, int] | None  # found, annotated and marked
+    conduction: tuple[str, ...] = ()  # what most of a resting ECG's beats have
+    verdict: str | None = None  # of a hand-held strip
 
     def called_s(self, *rhythms: str) -> float:
         """The annotated time that was called any of `rhythms`."""
@@ -65,7 +70,14 @@ def observe(case: Case, recording: Recording, beats: LabelledBeats) -> Observati
         beats=dict(Counter(CLASSES[index] for index in beats.classes.tolist())),
         matrix=_matrix(first.dataset, recording, beats),
         p_waves=_p_waves(first.dataset, recording, beats),
+        conduction=_conduction(beats) if first.dataset == "ptbxl" else (),
+        verdict=summarise(beats)["verdict"]["category"] if first.dataset == "cinc2017" else None,
     )
+
+
+def _conduction(beats: LabelledBeats) -> tuple[str, ...]:
+    figures = conduction(beats)
+    return tuple(name for name in CONDUCTION if (figures[f"{name}_percent"] or 0) > 50)
 
 
 def _seconds(case: Case, beats: LabelledBeats) -> dict[str, dict[str, float]]:

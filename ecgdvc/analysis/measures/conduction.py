@@ -1,6 +1,6 @@
 """First-degree block, bundle branch block and pre-excitation, which may each come and go."""
 
-from typing import Any, Final
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +12,13 @@ from ecgdvc.analysis.rhythm.best_path import best_path
 from ecgdvc.analysis.rhythm.decoding import spans_of
 from ecgdvc.analysis.rhythm.episodes import chains, episode
 from ecgdvc.analysis.rhythm.names import SINUS
+from ecgdvc.analysis.rhythm.settings import shipped_settings
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
 from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.networks.delineator.windows import BEFORE
 from ecgdvc.signal.resample import samples_in
 
-# A beat speaks for each where the rhythm network's logit is above this.
-THRESHOLD_LOGITS: Final = {
-    "first_degree_block": 0.0,
-    "bundle_branch_block": 0.0,
-    "pre_excitation": 0.0,
-}
 _MOST_NATS_PER_BEAT, _CHANGE_NATS = 3.0, 5.0  # so a span amid other beats holds at least seven
 _FEWEST_BEATS = 3
 _BRIDGED_S = 10  # without a beat that can be judged
@@ -49,7 +44,9 @@ def conduction(beats: LabelledBeats, recording: Recording | None = None) -> dict
         if is_judged.sum() < _FEWEST_BEATS:
             continue
         samples = beats.samples[is_judged]
-        has_it = _steady(logits[is_judged].astype(np.float32) - THRESHOLD_LOGITS[name])
+        has_it = _steady(
+            logits[is_judged].astype(np.float32) - shipped_settings().conduction_logits[name]
+        )
         goes_on = has_it[:-1] & has_it[1:] & (np.diff(samples) < _BRIDGED_S * beats.fs_hz)
         spans = chains(goes_on)
         counts = spans[:, 1] - spans[:, 0] + 1

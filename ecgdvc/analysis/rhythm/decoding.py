@@ -1,6 +1,7 @@
 """Names each frame's rhythm by one best path, and then makes the beats agree with it."""
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from ecgdvc.signal.rows import among
 Rhythms = NDArray[np.uint8]  # an index into `names.RHYTHMS` for each frame
 
 _PIECE_FRAMES = 1 << 15
+_EXERTION_BEATS = 1000  # within which the rate was lower, if the build-up is in sight
+_GENTLE_ATTEMPTS, _RULED_OUT_NATS = 4, 4.0
 _NEAR_BEATS = 2  # by which a path may miss the true end of a span
 # The rhythms that a rate defines, and their names at up to 100 bpm and above it.
 _BY_RATE = {
@@ -28,6 +31,7 @@ _BY_RATE = {
     names.JUNCTIONAL: (names.JUNCTIONAL, None),
     names.SVT: (None, names.SVT),
 }
+_USUAL = (names.SINUS, names.AF, names.SVT, names.JUNCTIONAL)  # with the patient's own QRS
 # The rhythms in which a run of each class may stand.
 _HOMES = {V: (names.VT, names.IDIOVENTRICULAR, names.AV_BLOCK), S: (names.SVT,), Q: (names.PACED,)}
 
@@ -50,21 +54,19 @@ def decode(
     runs = list(find_runs(beats, is_beatless(evidence), settings.abrupt_onset))
     edges, scores = _segments(FrameScores(evidence, beats, runs, settings), len(evidence))
     change_costs = np.array([settings.rhythms[name].change_nats for name in names.RHYTHMS])
-    is_settled = False
-    while not is_settled:
+    for attempt in count():
         path, is_settled = best_path(scores, change_costs, opening), True
         for first, stop in spans_of(path).tolist():
-            rhythm, frames = int(path[first]), (int(edges[first]), int(edges[stop]))
-            named = _by_definition(
-                rhythm, *frames, beats, settings, first == 0 and rhythm == opening
-            )
-            if named == names.SVT and _builds_up(path, first, stop, edges, beats, settings):
-                named = names.SINUS
-            if named != rhythm:  # so rule it out there, and look again
-                own = scores[first:stop]
-                if named is not None and own[:, named].min() > BARRED:
-                    own[:, named] = np.maximum(own[:, named], own[:, rhythm])
-                own[:, rhythm], is_settled = -np.inf, False
+            before, rhythm = int(path[first - 1]) if first else opening, int(path[first])
+            span = int(edges[first]), int(edges[stop])
+            named = rhythm if rhythm == before else _by_definition(rhythm, *span, beats, settings)
+            if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
+                named = _by_onset(rhythm, before, beats.within(*span), beats, settings)
+            if named != rhythm:
+                _rule_out(scores[first:stop], rhythm, named, for_good=attempt >= _GENTLE_ATTEMPTS)
+                is_settled = False
+        if is_settled:
+            break
     rhythms = np.repeat(path, np.diff(edges))
     return rhythms, _agreeing(beats, rhythms[beats.frames], runs)
 
@@ -75,28 +77,38 @@ def spans_of(values: NDArray[np.integer]) -> NDArray[np.intp]:
     return np.column_stack([edges[:-1], edges[1:]])[: len(values)]
 
 
-def _segments(frames: FrameScores, count: int) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+def _segments(frames: FrameScores, total: int) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """The edges and summed scores of the stretches that have one best rhythm throughout.
 
     A path seldom gains by changing inside one, and a day has a few thousand of them.
     """
     starts, sums = [np.empty(0, np.intp)], [np.empty((0, len(names.RHYTHMS)))]
-    for first in range(0, count, _PIECE_FRAMES):
+    for first in range(0, total, _PIECE_FRAMES):
         scores = frames.of(slice(first, first + _PIECE_FRAMES))
         own = spans_of(2 * scores.argmax(axis=1) + (scores[:, names.SINUS] <= BARRED))[:, 0]
         starts.append(first + own)
         sums.append(np.add.reduceat(scores, own, dtype=np.float64))
-    return np.append(np.concatenate(starts), count), np.concatenate(sums)
+    return np.append(np.concatenate(starts), total), np.concatenate(sums)
+
+
+def _rule_out(scores: NDArray[np.float64], rhythm: int, named: int | None, for_good: bool) -> None:
+    """Take away what made a span `rhythm`, and hand it to the rhythm that it must be `named`.
+
+    At first the rhythm only loses its lead, so that a longer span of it may still pass through.
+    """
+    earned, scores[:, rhythm] = scores[:, rhythm].copy(), -np.inf
+    if named is not None:
+        is_possible = scores[:, named] > BARRED
+        scores[is_possible, named] = np.maximum(scores[:, named], earned)[is_possible]
+    if not for_good:
+        scores[:, rhythm] = np.minimum(earned, scores.max(axis=1)) - _RULED_OUT_NATS
 
 
 def _by_definition(
-    rhythm: int, first: int, stop: int, beats: Beats, settings: DecoderSettings, goes_on: bool
+    rhythm: int, first: int, stop: int, beats: Beats, settings: DecoderSettings
 ) -> int | None:
-    """What those frames must be called if they are `rhythm`; None if they cannot be.
-
-    With `goes_on` they are only the end of a longer span.
-    """
-    if goes_on or rhythm == names.UNREADABLE:
+    """What those frames must be called if they are `rhythm`; None if they cannot be."""
+    if rhythm == names.UNREADABLE:
         return rhythm
     if (stop - first) * FRAME_S < settings.rhythms[names.RHYTHMS[rhythm]].shortest_s:
         return None
@@ -106,23 +118,28 @@ def _by_definition(
     return _BY_RATE[rhythm][beats.are_fast(own)] if own.stop - own.start >= RUN_BEATS else None
 
 
-def _builds_up(
-    path: Rhythms,
-    first: int,
-    stop: int,
-    edges: NDArray[np.intp],
-    beats: Beats,
-    settings: DecoderSettings,
-) -> bool:
-    """Whether a span comes out of sinus rhythm with no step in rate, as exertion does."""
-    own = beats.within(edges[first], edges[stop])
-    if first == 0 or path[first - 1] != names.SINUS or beats.fixed[own].any():
-        return False
-    steps = (
-        beats.step_near(own.start, _NEAR_BEATS, True),
-        beats.step_near(own.stop, _NEAR_BEATS, False),
-    )
-    return max(steps) < settings.abrupt_onset
+def _by_onset(
+    rhythm: int, before: int | None, own: slice, beats: Beats, settings: DecoderSettings
+) -> int:
+    """What a span must be called, given how its beats `own` come out of the rhythm `before`.
+
+    Once a rhythm has lasted for some seconds, the network no longer sees how it began.
+    """
+    if before is None or rhythm not in _BY_RATE or before not in _USUAL or beats.fixed[own].any():
+        return rhythm
+    if rhythm == names.SVT and before == names.SINUS:  # exertion builds up, and fades
+        steps = (
+            beats.step_near(own.start, _NEAR_BEATS, True),
+            beats.step_near(own.stop, _NEAR_BEATS, False),
+        )
+        is_gradual = max(steps) < settings.abrupt_onset < beats.quickening(own, _EXERTION_BEATS)
+        return names.SINUS if is_gradual else rhythm
+    onset = slice(max(own.start - _NEAR_BEATS, 0), own.start + settings.onset_beats)
+    others = np.count_nonzero(~among(beats.classes[onset], (N, S)))
+    keeps_its_qrs = own.start < onset.stop <= own.stop and others <= 1  # a V beat may set it off
+    if rhythm in _HOMES[V] and keeps_its_qrs:
+        return names.SVT if rhythm == names.VT and before == names.SINUS else before
+    return rhythm
 
 
 def _agreeing(beats: Beats, rhythms: Rhythms, runs: Sequence[Run]) -> NDArray[np.int8]:

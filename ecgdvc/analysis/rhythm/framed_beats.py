@@ -36,3 +36,10 @@ class Beats:
         rr_s = np.diff(self.times_s[max(beat - reach - 2, 0) : beat + reach + 1]).clip(1e-3)
         ratios = rr_s[1:] / rr_s[:-1] if quickens else rr_s[:-1] / rr_s[1:]
         return 1 - float(ratios.min(initial=1))
+
+    def quickening(self, own: slice, earlier: int) -> float:
+        """The share by which those beats' interval is under the longer ones of `earlier` beats."""
+        before_s = np.diff(self.times_s[max(own.start - earlier, 0) : own.start])
+        if len(before_s) == 0:
+            return 0.0
+        return float(1 - np.median(np.diff(self.times_s[own])) / np.percentile(before_s, 90))

@@ -33,11 +33,11 @@ def find_runs(beats: Beats, interrupted: Mask, abrupt_onset: float) -> Iterator[
                 continue
             own = slice(first, last + 1)
             is_abrupt = beats.step_near(first, 1, quickens=True) >= abrupt_onset
-            is_abrupt = is_abrupt or beats.fixed[own].any()
+            is_abrupt = is_abrupt or bool(beats.fixed[own].any())
             if beat_class == S:
                 rhythm = names.SVT if is_abrupt and beats.are_fast(own) else None
             elif beat_class == V:
                 rhythm = names.VT if beats.are_fast(own) else names.IDIOVENTRICULAR
             else:
                 rhythm = names.PACED
-            yield Run(own, beat_class, rhythm, bool(is_abrupt))
+            yield Run(own, beat_class, rhythm, is_abrupt)

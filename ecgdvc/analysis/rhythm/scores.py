@@ -11,8 +11,8 @@ from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import Run
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
-from ecgdvc.core.labels import CLASSES
-from ecgdvc.signal.masks import Mask, bridge_brief_gaps
+from ecgdvc.core.labels import CLASSES, S
+from ecgdvc.signal.masks import Mask, bridge_brief_gaps, holding
 from ecgdvc.signal.resample import FRAME_S, frames_in
 
 BARRED = -1000.0  # for each frame, where a rhythm cannot be
@@ -20,7 +20,7 @@ _GIVEN_NATS = 30.0  # a run that the user has labelled is not in doubt
 _NEEDS_BEATS = ~np.isin(range(len(names.RHYTHMS)), (*names.BEATLESS, names.VT))
 # V beats cannot tell VT from the waves of VF, nor an escape rhythm from that of a complete block.
 _LOOKALIKES = {names.VT: names.VF, names.IDIOVENTRICULAR: names.AV_BLOCK}
-_BRIEF_STIR_S = 2.25
+_BRIEF_STIR_S, _SURE = 2.25, 0.8
 
 
 class FrameScores:
@@ -33,7 +33,8 @@ class FrameScores:
         costs = [settings.rhythms[name] for name in names.RHYTHMS]
         self._costs = np.array([own.nats_per_s * FRAME_S for own in costs], np.float32)
         self._silent = _long_gaps(beats, len(evidence))
-        self._forgotten = _long_still(evidence["still"], settings.sight_s)
+        self._forgotten, self._after_arrest = _long_stillness(evidence, settings)
+        self._has_s_beat = holding(beats.frames[beats.classes == S], len(evidence))
         self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
         self._favour = np.zeros(len(evidence), np.float16)
         for run in runs:
@@ -47,10 +48,15 @@ class FrameScores:
         chances[:, names.OTHER] = self._settings.other_chance or 1e-9
         scores = np.log(chances) - self._costs
         # How a long stillness began decides what it is, so the rest of it favours neither.
-        forgotten = self._forgotten[frames]
-        either = np.log(chances[forgotten, names.ASYSTOLE] + chances[forgotten, names.UNREADABLE])
-        scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either
+        either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])
+        forgotten, after_arrest = self._forgotten[frames], self._after_arrest[frames]
+        scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either[forgotten]
         scores[evidence["drifting"], names.ASYSTOLE] -= self._settings.drift_nats_per_s * FRAME_S
+        scores[after_arrest, names.ASYSTOLE] = either[after_arrest]
+        scores[after_arrest, names.UNREADABLE] = either[after_arrest] - 1
+
+        # Frequent atrial ectopy is as uneven as AF, but the classifier finds it full of S beats.
+        scores[self._has_s_beat[frames], names.AF] -= self._settings.s_beat_nats
 
         favoured, favour = self._favoured[frames], self._favour[frames]
         scores[np.arange(len(scores)), favoured] += favour
@@ -86,10 +92,16 @@ def _long_gaps(beats: Beats, frame_count: int) -> Mask:
     return silent
 
 
-def _long_still(still: Mask, sight_s: float) -> Mask:
-    """The still frames that lie more than `sight_s` after the stillness began."""
-    later = np.zeros_like(still)
-    if sight_s and still.any():
-        for first, stop in chains(bridge_brief_gaps(still, _BRIEF_STIR_S)).tolist():
-            later[first + frames_in(sight_s) : stop] = True
-    return later
+def _long_stillness(evidence: Evidence, settings: DecoderSettings) -> tuple[Mask, Mask]:
+    """The still frames whose onset the network no longer sees, and those soon after an arrest.
+
+    A shock or chest compressions lie between VF and asystole, so there artefact is no sign of a
+    loose electrode.
+    """
+    forgotten, after_arrest = np.zeros((2, len(evidence)), bool)
+    for first, stop in chains(bridge_brief_gaps(evidence["still"], _BRIEF_STIR_S)).tolist():
+        forgotten[first + frames_in(settings.sight_s) : stop] = settings.sight_s > 0
+        before = slice(max(first - frames_in(settings.arrest_s), 0), first)
+        pulseless = after_arrest[before] | (chance_of(evidence[before], "vt", "vf") > _SURE)
+        after_arrest[first:stop] = np.count_nonzero(pulseless) * FRAME_S >= names.ASYSTOLE_S
+    return forgotten, after_arrest

@@ -28,12 +28,16 @@ class DecoderSettings:
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V, S or Q beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
+    s_beat_nats: float  # against AF, for each S beat
     abrupt_onset: float  # the share by which a run of S beats must begin early
+    onset_beats: int  # a long VT that begins with so many of the usual QRS is supraventricular
     # How much the rhythm network's view of a beat counts beside the classifier's, for S and V.
     ectopy_weights: dict[str, float]
     ectopy_shifts: dict[str, float]  # added to its logits
+    conduction_logits: dict[str, float]  # above which a beat speaks for each of `CONDUCTION`
     still_share: float  # of the last beats' height, under which a lead is still
     sight_s: float  # for how long the network recalls what came before a still lead
+    arrest_s: float  # for how long after VT or VF a still lead counts as asystole
     drift_nats_per_s: float  # against asystole, while the baseline drifts far
 
 

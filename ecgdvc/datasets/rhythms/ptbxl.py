@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-DURATION_S = 10.0
+DURATION_S, FOLDS = 10.0, 9
 SINUS = {"SR", "SBRAD", "STACH", "SARRH"}
 AF = {"AFIB", "AFLT"}
 SVT = {"PSVT", "SVTAC"}

@@ -21,9 +21,9 @@ _BEATS = 64  # enough for a stretch at 190 bpm
 _BEAT_BY_BEAT = {
     rhythms.steady: 0.05,
     rhythms.exertion: 0.045,
-    rhythms.sinus_arrhythmia: 0.035,
+    rhythms.sinus_arrhythmia: 0.05,
     rhythms.wandering_pacemaker: 0.015,
-    rhythms.supraventricular: 0.05,
+    rhythms.supraventricular: 0.06,
     rhythms.slow_sinus_with_atrial_runs: 0.015,
     rhythms.ventricular: 0.035,
     rhythms.fusion: 0.01,
@@ -44,7 +44,7 @@ _EPISODES: dict[Episode, tuple[float, float, float]] = {
     episodes.flutter: (0.04, 0.85, 6),
     episodes.fibrillation: (0.045, 0.7, 6),
     episodes.paced: (0.028, 0.8, 4),
-    episodes.asystole: (0.035, 0.08, 4),
+    episodes.asystole: (0.045, 0.08, 4),
     episodes.ventricular_fibrillation: (0.014, 0.4, 4),
 }
 _UNENDING_SHARE = 0.2  # of the episodes whose onset is in sight
@@ -71,6 +71,8 @@ def compose(
     around = episodes.fibrillation if in_af else episodes.sinus
     length_s = log_uniform(rng, shortest_s, 14)
     around(heart, max((end_s - length_s) / 2 + rng.uniform(-4, 2), 2))
-    chosen(heart, max(heart.now_s + length_s, end_s * (rng.random() < _UNENDING_SHARE)))
+    # A standstill looks different once it has outlasted the beats that normalisation goes by.
+    is_unending = rng.random() < (0.5 if chosen is episodes.asystole else _UNENDING_SHARE)
+    chosen(heart, max(heart.now_s + length_s, end_s * is_unending))
     around(heart, max(end_s, heart.now_s + 1))
     return render(heart, donors, mixing, frames)

@@ -212,7 +212,7 @@ def _ventricular_waves(heart: Heart, shape: tuple[int, ...]) -> NDArray | float:
     if not heart.ventricular_waves:
         return 0.0
     rng, waves = heart.rng, np.zeros(shape)
-    (start_s, end_s), rate_hz = heart.ventricular_waves[0], rng.uniform(3.5, 7.5)
+    (start_s, end_s), rate_hz = heart.ventricular_waves[0], rng.uniform(3.2, 7.5)
     span = slice(max(round(start_s * FS_HZ), 0), max(round(end_s * FS_HZ), 0))
     for lead in waves:
         phase = 2 * np.pi * np.cumsum(rate_hz * (1 + 0.13 * wander(shape[1], 0.4, rng))) / FS_HZ

@@ -15,16 +15,16 @@ from ecgdvc.datasets.rhythms import ptbxl
 LONG_SHARES = {
     "vt": 0.17,
     "vf": 0.15,
-    "asystole": 0.02,
+    "asystole": 0.03,
     "af": 0.07,
     "flutter": 0.01,
-    "svt": 0.03,
+    "svt": 0.045,
     "junctional": 0.025,
     "idioventricular": 0.015,
     "paced": 0.025,
     "sinus": 0.07,
     "ectopic": 0.2,
-    "healthy": 0.1,
+    "healthy": 0.14,
     "not_af": 0.06,
     "organised": 0.06,
     "noisy": 0.06,
@@ -53,7 +53,7 @@ _STATEMENT_SHARES = {
     frozenset({"WPW"}): 0.02,
     frozenset({"AFIB"}): 0.17,
     frozenset({"AFLT"}): 0.02,
-    frozenset(ptbxl.SVT): 0.015,
+    frozenset(ptbxl.SVT): 0.025,
     frozenset({"PACE"}): 0.075,
 }
 
