@@ -45,6 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     from functools import partial
 
     from ecgdvc.analysis.beats.labelling import label_beats
+    from ecgdvc.analysis.beats.model_choice import model_warnings
     from ecgdvc.analysis.beats.plausibility import rate_warnings
     from ecgdvc.analysis.diary.given import with_diary
     from ecgdvc.io.read import read
@@ -68,7 +69,12 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         with progress("Labelling") as report:
             beats = label(progress=report)
-        warnings = (*recording.warnings, *rate_warnings(recording, beats), *beats.warnings)
+        warnings = (
+            *recording.warnings,
+            *rate_warnings(recording, beats),
+            *beats.warnings,
+            *model_warnings(arguments.model),
+        )
         for warning in warnings:
             warn(warning)
         beats = replace(beats, warnings=warnings)
