@@ -6,9 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.review import views
+from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
+from ecgdvc.errors import unknown_choice
+from ecgdvc.review import decisions, finding_views, views
 from ecgdvc.review.export import export, export_rhythms, write_report
+from ecgdvc.review.findings import finding_named
 from ecgdvc.review.session import Session
+from ecgdvc.review.signature import sign
 
 Values = dict[str, Any]
 
@@ -26,6 +30,10 @@ def look(session: Session, name: str, query: Values) -> Values | None:
             return views.strip(session, int(query["start"]), int(query["stop"]))
         case "span":
             return views.span(session, int(query["sample"]))
+        case "findings":
+            return finding_views.listed(session)
+        case "episodes":
+            return finding_views.episodes(session, query["finding"], query)
         case "neighbour":
             return views.neighbour(session, int(query["sample"]), int(query["step"]))
     return None
@@ -47,6 +55,13 @@ def act(session: Session, out: Path, name: str, body: Values) -> Values | None:
             session.add(int(body["sample"]), body["label"])
         case "rhythm":
             session.set_rhythm(int(body["sample"]), body["rhythm"], body.get("kind"))
+        case "mark":
+            extent = int(body["start"]), int(body["stop"])
+            session.mark([extent], body["rhythm"], body.get("kind"))
+        case "decide":
+            done = _decide(session, body)
+        case "sign":
+            sign(session, body)
         case "move":
             session.move_edge(int(body["edge"]), int(body["to"]))
         case "split":
@@ -66,6 +81,37 @@ def act(session: Session, out: Path, name: str, body: Values) -> Values | None:
         case _:
             return None
     return {**done, "state": views.state(session)}
+
+
+def _decide(session: Session, body: Values) -> Values:
+    """The answer says what the episodes have become."""
+    finding = finding_named(session, body["finding"])
+    extents = decisions.chosen(finding, int(body["start"]) if "start" in body else None)
+    unmarked = _unmarked(session)
+    match decision := body["decision"]:
+        case "accept":
+            decisions.accept(session, finding, extents)
+        case "reject":
+            decisions.reject(session, finding, extents)
+        case "relabel" if "label" in body:
+            decisions.label(session, finding, extents, body["label"])
+        case "relabel":
+            decisions.relabel(session, finding, extents, body["rhythm"], body.get("kind"))
+        case _:
+            raise unknown_choice("decision", decision, ("accept", "relabel", "reject"))
+    now: list[str] = []
+    if decision == "relabel":
+        now = [body.get("label") or body.get("kind") or body["rhythm"]]
+    elif decision == "reject" and finding.label:
+        now = ["N"]
+    elif decision == "reject" and (finding.rhythm is not None or finding.is_pause):
+        spans = map(session.span_at, extents.sum(axis=1) // 2)
+        now = sorted({KINDS[span["kind"]] or RHYTHMS[span["rhythm"]] for span in spans})
+    return {"episodes": len(extents), "now": now, "unmarked": _unmarked(session) > unmarked}
+
+
+def _unmarked(session: Session) -> int:
+    return int(np.diff(session.reviewed().unmarked).sum())
 
 
 def _chosen(session: Session, body: Values) -> NDArray[np.intp]:

@@ -9,7 +9,6 @@ import numpy as np
 from ecgdvc.analysis.output import marks
 from ecgdvc.analysis.output.summary_file import summary_text
 from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
-from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.atomic import write_text
 from ecgdvc.core.labels import CLASSES
@@ -17,7 +16,9 @@ from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.io.wfdb.writer import write_record
 from ecgdvc.report.page import render_report
 from ecgdvc.report.wording import counted
+from ecgdvc.review.findings import findings
 from ecgdvc.review.session import Session
+from ecgdvc.review.signature import signature
 from ecgdvc.review.spans import joined
 from ecgdvc.review.table import NONE, REVIEWER, SOURCES
 
@@ -26,7 +27,7 @@ DATABASE_FOLDER = "reviewed"
 
 def export(session: Session, out: Path) -> list[Path]:
     """Write the files under `out`, and return the paths that a user would name."""
-    recording, table = session.recording, session.table
+    recording, table = session.recording, session.standing
     folder, record = out / DATABASE_FOLDER, _record_name(recording.name)
     counts = np.bincount(table["source"], minlength=len(SOURCES))
     origin = (
@@ -58,18 +59,23 @@ def export_rhythms(session: Session, out: Path) -> Path:
 def write_report(session: Session, out: Path) -> list[Path]:
     """Write the report and the summary of the labels as they now stand."""
     recording, beats = session.recording, session.reviewed()
-    summary = summarise(beats, recording, waves=True)
-    summary["review"] = done = {
-        "beats_set": int((session.table["source"] == REVIEWER).sum()),
+    summary = session.summary | {"findings": [each.stated for each in findings(session)]}
+    done = {
+        "beats_set": int((session.standing["source"] == REVIEWER).sum()),
         "beats_deleted": len(session.beats.samples)
         - int((session.table["original"] != NONE).sum()),
         "spans_set": int(joined(session.spans)["is_reviewed"].sum()),
     }
+    signed = signature(session)
+    summary["review"] = done | {field: text or None for field, text in signed.items()}
     note = (
         f"In review, {counted(done['beats_set'], 'beat')} and "
         f"{counted(done['spans_set'], 'span')} of rhythm were labelled by a person, and "
         f"{counted(done['beats_deleted'], 'beat')} deleted."
     )
+    for field, lead_in in {"name": "Reviewed by", "date": "Date", "comment": "Comment"}.items():
+        if signed[field]:
+            note += f" {lead_in}: {signed[field].removesuffix('.')}."
     texts = {
         out / f"{recording.name}.reviewed.html": render_report(
             recording, beats, summary, None, note
@@ -84,7 +90,7 @@ def write_report(session: Session, out: Path) -> list[Path]:
 def _annotations(session: Session) -> Annotations:
     """The beats, and the rhythms too once the reviewer has set any."""
     if not session.spans["is_reviewed"].any():
-        return Annotations.of_beats(session.table["sample"], session.table["label"])
+        return Annotations.of_beats(session.standing["sample"], session.standing["label"])
     beats = session.reviewed()
     own = Annotations.of_beats(beats.samples, beats.classes)
     return marks.joined(marks.rhythm_marks(beats), own)
@@ -98,7 +104,7 @@ def _record_name(name: str) -> str:
 
 
 def _sources_csv(session: Session) -> str:
-    table, model_classes = session.table, session.beats.classes.tolist()
+    table, model_classes = session.standing, session.beats.classes.tolist()
     lines = ["sample,time_s,label,source,model_label"]
     for sample, original, label, source in table[
         ["sample", "original", "label", "source"]

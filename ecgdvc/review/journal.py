@@ -21,13 +21,21 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError, require_version
 from ecgdvc.io.wfdb.writer import blocks
 
-# Version 2 added edits to rhythms, and 3 more rhythms and their kinds. Earlier ones read as is.
+# Version 2 added edits to rhythms, and 3 kinds, batches, findings and the signature. Earlier
+# ones read as they are.
 FORMAT_VERSION: Final = 3
+BEAT_ACTIONS: Final = ("label", "adapt", "delete")
 SPAN_ACTIONS: Final = ("rhythm", "split")
+FINDING_ACTIONS: Final = ("accept", "reject")
+SIGNATURE_FIELDS: Final = ("comment", "name", "date")
 
 # {"action": "label" | "adapt", "samples": [...], "labels": one letter for all, or one each},
 # {"action": "rhythm", "samples": [first, one past the last], "rhythm": its name, "kind": if any},
-# {"action": "delete" | "split", "samples": [...]} or {"action": "undo"}
+# {"action": "delete" | "split", "samples": [...]},
+# {"action": "accept" | "reject", "samples": [first, one past the last], "finding": its name},
+# {"action": "sign", "samples": [], "comment": text, "name": text, "date": text},
+# {"action": "batch", "samples": [where it begins], "steps": edits that are undone together}
+# or {"action": "undo"}
 Edit = dict[str, Any]
 
 
@@ -55,6 +63,21 @@ class Journal:
         for number, line in enumerate(lines, 2):
             if line.strip():
                 self._take(self._parsed(line, number))
+
+    def steps(self, *actions: str) -> Iterator[Edit]:
+        """The edits in force that are any of `actions`, in order, with each batch taken apart."""
+        for edit in self.edits:
+            steps = edit["steps"] if edit["action"] == "batch" else [edit]
+            yield from (step for step in steps if step["action"] in actions)
+
+    def noted(self, finding: str) -> dict[str, list[list[int]]]:
+        """The stretches in which a finding is accepted, and rejected. The last word stands."""
+        edits = (edit for edit in self.steps(*FINDING_ACTIONS) if edit["finding"] == finding)
+        last = {tuple(edit["samples"]): edit["action"] for edit in edits}
+        return {
+            action: [list(stretch) for stretch, own in last.items() if own == action]
+            for action in FINDING_ACTIONS
+        }
 
     def append(self, edit: Edit) -> None:
         """Returns once the edit is on disk. If it raises, the edit did not happen."""
@@ -99,21 +122,29 @@ class Journal:
         raise EcgdvcError(f"line {number} of {self.path} is damaged; mend or remove that line")
 
     def _is_sound(self, edit: Edit) -> bool:
-        samples = edit["samples"]
-        limit = self._n_samples + (edit["action"] == "rhythm")
+        action, samples = edit["action"], edit["samples"]
+        is_stretch = action in ("rhythm", *FINDING_ACTIONS)
+        limit = self._n_samples + is_stretch
         if not all(type(sample) is int and 0 <= sample < limit for sample in samples):
             return False
-        if edit["action"] == "rhythm":
-            return (
-                len(samples) == 2
-                and samples[0] < samples[1]
-                and edit.get("kind") in kinds_of(edit["rhythm"])
-            )
-        return edit["action"] in ("delete", "split") or (
-            edit["action"] in ("label", "adapt")
-            and len(edit["labels"]) in (1, len(samples))
-            and set(edit["labels"]) <= set(CLASSES)
-        )
+        if is_stretch and not (len(samples) == 2 and samples[0] < samples[1]):
+            return False
+        match action:
+            case "rhythm":
+                return edit.get("kind") in kinds_of(edit["rhythm"])
+            case "label" | "adapt":
+                labels = edit["labels"]
+                return len(labels) in (1, len(samples)) and set(labels) <= set(CLASSES)
+            case "accept" | "reject":
+                return isinstance(edit["finding"], str)
+            case "sign":
+                return all(isinstance(edit[field], str) for field in SIGNATURE_FIELDS)
+            case "batch":
+                steps = edit["steps"]
+                return bool(steps) and all(
+                    s["action"] != action and self._is_sound(s) for s in steps
+                )
+        return action in ("delete", "split")
 
 
 @contextmanager

@@ -1,60 +1,83 @@
-"""The table under review as labelled beats again, for the rhythms and the report."""
+"""The table and spans under review as labelled beats again, for the findings and the report."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import SPAN, LabelledBeats
-from ecgdvc.analysis.rhythm.names import BEATLESS, UNREADABLE
-from ecgdvc.analysis.rhythm.spans import with_rhythms
-from ecgdvc.core.labels import CLASSES, N
+from ecgdvc.analysis.findings.wording import duration
+from ecgdvc.analysis.rhythm import names
+from ecgdvc.analysis.rhythm.episodes import PAUSE_S
+from ecgdvc.review.beat_rhythms import BeatRhythms as BeatRhythms
 from ecgdvc.review.spans import Spans, joined
-from ecgdvc.review.table import MODEL, NONE, REVIEWER, Table
+from ecgdvc.review.table import REVIEWER, Table, as_beats
+
+_NO_CHANCE_LOGIT = -10
 
 
-class BeatRhythms:
-    """The model's rhythms in the light of the edited beats: three V in a row are a run."""
+@dataclass(frozen=True, eq=False)
+class ReviewedBeats(LabelledBeats):
+    """A reviewer can name a rhythm where the model marked no beats. That is no pause."""
 
-    def __init__(self, beats: LabelledBeats, table: Table) -> None:
-        self._beats = beats
-        self._unedited = self._latest = _bearing_on_rhythm(table), beats.rhythm_spans
+    unmarked: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
-    def of(self, table: Table) -> NDArray[np.void]:
-        """Decoded again only when an edit could have changed them, since that takes a while."""
-        key, evidence = _bearing_on_rhythm(table), self._beats.evidence
-        if evidence is None or np.array_equal(key, self._unedited[0]):
-            return self._unedited[1]
-        if not np.array_equal(key, self._latest[0]):
-            decoded = with_rhythms(_as_beats(self._beats, table), evidence, slice(None))
-            self._latest = key, decoded.rhythm_spans
-        return self._latest[1]
+    @property
+    def interruptions(self) -> NDArray[np.int64]:
+        rows = np.concatenate([super().interruptions, self.unmarked])
+        return rows[rows[:, 0].argsort()]
 
 
-def reviewed_beats(beats: LabelledBeats, table: Table, spans: Spans) -> LabelledBeats:
-    """As `classify` would give them. The model's beats go where the rhythm is set to have none."""
+def is_standing(table: Table, spans: Spans) -> NDArray[np.bool_]:
+    """For each beat, whether it counts. In a rhythm that has none, only one set there since."""
+    rhythms = spans["rhythm"][spans["start"].searchsorted(table["sample"], "right") - 1]
+    return ~np.isin(rhythms, names.BEATLESS) | (
+        (table["source"] == REVIEWER) & ~table["is_overruled"]
+    )
+
+
+def reviewed_beats(beats: LabelledBeats, table: Table, spans: Spans) -> ReviewedBeats:
+    """As `classify` would give them."""
     rhythms = joined(spans)[list(SPAN.names or ())].astype(SPAN)
-    edited = replace(_as_beats(beats, table), rhythms=rhythms)
-    edited = replace(edited, unreadable=edited.spans_of(UNREADABLE))
-    return edited.without(np.isin(edited.beat_rhythms, BEATLESS) & (table["source"] != REVIEWER))
+    edited = replace(as_beats(beats, table[is_standing(table, spans)]), rhythms=rhythms)
+    edited = replace(edited, unreadable=edited.spans_of(names.UNREADABLE))
+    if (p_waves := edited.p_waves) is not None:
+        has_none = np.isin(edited.rhythms_at(p_waves), (names.AF, names.VF, names.UNREADABLE))
+        edited = replace(edited, p_waves=p_waves[~has_none])
+    unmarked = _unmarked(beats, edited)
+    if len(unmarked):
+        warning = (
+            f"no beats are marked in {duration(np.diff(unmarked).sum() / beats.fs_hz)} whose "
+            "rhythm was set in review, so that time is left out of counts, rates and pauses"
+        )
+        edited = replace(edited, warnings=(*edited.warnings, warning))
+    return ReviewedBeats(**vars(edited), unmarked=unmarked)
 
 
-def _as_beats(beats: LabelledBeats, table: Table) -> LabelledBeats:
-    is_added, is_models = table["original"] == NONE, table["source"] == MODEL
-    probabilities = np.eye(len(CLASSES), dtype=np.float32)[table["label"]]
-    probabilities[is_models] = beats.probabilities[table["original"][is_models]]
-    quality, fine_rr_s = np.ones(len(table), np.float32), np.full(len(table), np.nan, np.float32)
-    originals = table["original"][~is_added]
-    quality[~is_added] = beats.quality[originals]
-    if beats.fine_rr_s is not None:
-        fine_rr_s[~is_added] = beats.fine_rr_s[originals]
-    rows = {"probabilities": probabilities, "quality": quality, "fine_rr_s": fine_rr_s}
-    return replace(beats, samples=table["sample"].copy(), embeddings=None, evidence=None, **rows)
+def without_conduction(beats: ReviewedBeats, rejected: list[list[list[int]]]) -> ReviewedBeats:
+    """`rejected` has, for each column of `conduction`, the stretches that do not show it."""
+    if beats.conduction is None or not any(rejected):
+        return beats
+    logits = beats.conduction.copy()
+    for column, stretches in enumerate(rejected):
+        for start, last in stretches:
+            logits[slice(*beats.samples.searchsorted([start, last + 1])), column] = _NO_CHANCE_LOGIT
+    return replace(beats, conduction=logits)
 
 
-def _bearing_on_rhythm(table: Table) -> NDArray[np.int64]:
-    """The number of beats, and the place and label of each that is amid a run."""
-    labels = table["label"]
-    in_run = (labels[1:-1] != N) & (labels[1:-1] == labels[:-2]) & (labels[1:-1] == labels[2:])
-    amid = table[1:-1][in_run]
-    return np.concatenate([[len(table)], amid["sample"], amid["label"]])
+def _unmarked(model: LabelledBeats, edited: LabelledBeats) -> NDArray[np.int64]:
+    """The stretches that have been given a rhythm with beats, and still lack them."""
+    edges = np.union1d(model.rhythm_spans["start"], edited.rhythm_spans["start"])
+    was, now = model.rhythms_at(edges), edited.rhythms_at(edges)
+    is_revived = np.isin(was, (names.VF, names.UNREADABLE)) & ~np.isin(now, names.BEATLESS)
+    # Under a slow rhythm, the model's asystole stays the pause that it looked like.
+    is_revived |= (was == names.ASYSTOLE) & np.isin(now, (names.VT, names.SVT))
+    samples, gaps = edited.samples, []
+    for start, stop in np.column_stack([edges, [*edges[1:], model.n_samples]])[is_revived].tolist():
+        first, last = samples.searchsorted([start, stop]).tolist()
+        before = samples[first - 1] if first else start
+        after = samples[last] if last < len(samples) else stop
+        marks = np.concatenate([[before], samples[first:last], [after]])
+        is_gap = (np.diff(marks) >= PAUSE_S * model.fs_hz) | (first == last)
+        gaps += np.column_stack([marks[:-1], marks[1:]])[is_gap].clip(start, stop).tolist()
+    return np.array(gaps, np.int64).reshape(-1, 2)

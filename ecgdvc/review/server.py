@@ -16,7 +16,7 @@ from ecgdvc.review import actions, views
 from ecgdvc.review.session import Session
 
 _HOST = "127.0.0.1"
-_LARGEST_BODY = 4096
+_LARGEST_BODY = 1 << 15  # holds the longest comment, however it is encoded
 _TYPES = {".css": "text/css", ".js": "text/javascript"}
 _FILES = {
     path.name: path

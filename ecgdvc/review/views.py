@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.shapes import evenly
 from ecgdvc.analysis.measures.clock import Clock
-from ecgdvc.analysis.rhythm.names import COMPLETE, KINDS, RHYTHMS, UNREADABLE, VF
+from ecgdvc.analysis.rhythm.names import COMPLETE, KINDS, RHYTHMS
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.report.overlays import beat_heights_mm, beat_path, view_box
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import bars, blocks, time_ticks
+from ecgdvc.report.traces import heights_mm
 from ecgdvc.report.wording import When
 from ecgdvc.review.journal import kinds_of
 from ecgdvc.review.session import Session
+from ecgdvc.review.signature import LONGEST, signature
 from ecgdvc.review.table import ADAPTED, NONE, REVIEWER, SOURCES
 
 _PAGE_BEATS = 40
@@ -38,13 +40,14 @@ def page(session: Session, token: str, modules: list[str]) -> str:
         warnings=session.beats.warnings,
         ticks=time_ticks(recording.duration_s, clock),
         clock=clock,
+        longest=LONGEST,
         period=When(clock, recording.duration_s).period(),
     )
 
 
 def state(session: Session) -> dict[str, Any]:
     """The counts, the overview and the groups."""
-    table, recording = session.table, session.recording
+    table, recording = session.standing, session.recording
     counts = np.bincount(table["label"], minlength=len(CLASSES)).tolist()
     edges_s = np.linspace(0, recording.duration_s, _OVERVIEW_BINS + 1)
     changed = table[(table["was"] != NONE) & (table["was"] != table["label"])]
@@ -76,12 +79,13 @@ def state(session: Session) -> dict[str, Any]:
                 "label": group.label,
                 "name": group.name,
                 "count": len(group.rows),
-                "reviewed": int((table["source"][group.rows] == REVIEWER).sum()),
-                "adapted": int((table["source"][group.rows] == ADAPTED).sum()),
+                "reviewed": int((session.table["source"][group.rows] == REVIEWER).sum()),
+                "adapted": int((session.table["source"][group.rows] == ADAPTED).sum()),
                 "doubt": group.doubt,
             }
             for key, group in session.groups.items()
         ],
+        "signature": signature(session),
     }
 
 
@@ -108,7 +112,7 @@ def members(session: Session, group: str, position: int) -> dict[str, Any]:
 
 def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
     """One row of ECG paper, between two sample numbers."""
-    table, fs_hz = session.table, session.recording.fs_hz
+    table, beats, fs_hz = session.standing, session.reviewed(), session.recording.fs_hz
     start = min(max(start, 0), session.recording.n_samples - 1)
     length_s = min(max((stop - start) / fs_hz, 1), _LONGEST_STRIP_S)
     paper = Paper(
@@ -116,35 +120,43 @@ def strip(session: Session, start: int, stop: int) -> dict[str, Any]:
         session.leads,
         table["sample"],
         table["label"],
-        _extents(session, UNREADABLE),
-        fibrillation=_extents(session, VF),
+        beats.unreadable,
+        fibrillation=beats.interruptions,
         rhythms=session.spans,
-        p_waves=session.beats.p_waves,
+        p_waves=beats.p_waves,
     )
     row = paper.row(start / fs_hz, length_s)
     shown = table[np.searchsorted(table["sample"], start) :][: len(row["beats"])]
     for beat, details in zip(row["beats"], _described(session, shown), strict=True):
         beat.update(details)
+    heights = heights_mm(session.recording, session.leads, start, start + round(length_s * fs_hz))
+    seconds = np.arange(0, heights.shape[1], fs_hz).astype(np.intp)
+    for lead, height in zip(row["leads"], np.nan_to_num(heights), strict=True):
+        # For each second, so that the page can fit the gain to what is in view.
+        lead["highest"] = np.ceil(np.maximum.reduceat(height, seconds)).tolist()
+        lead["lowest"] = np.floor(np.minimum.reduceat(height, seconds)).tolist()
     return row
 
 
 def span(session: Session, sample: int) -> dict[str, Any]:
     """The span of one rhythm that holds `sample`."""
     rhythm, start, stop, confidence, kind, is_reviewed = session.span_at(sample).tolist()
+    unmarked = session.reviewed().unmarked.clip(start, stop)
     return {
         "rhythm": RHYTHMS[rhythm],
         "start": start,
         "stop": stop,
         "confidence": confidence,
         "reviewed": is_reviewed,
-        "beats": int(np.diff(session.table["sample"].searchsorted([start, stop]))[0]),
+        "beats": int(np.diff(session.standing["sample"].searchsorted([start, stop]))[0]),
         "kind": KINDS[kind],
+        "unmarked": int(np.diff(unmarked).sum()),
     }
 
 
 def neighbour(session: Session, sample: int, step: int) -> dict[str, Any]:
     """The beat after `sample`, or the one before it for a negative `step`, if there is one."""
-    samples = session.table["sample"]
+    samples = session.standing["sample"]
     row = np.searchsorted(samples, sample + 1) if step > 0 else np.searchsorted(samples, sample) - 1
     return {"sample": int(samples[row]) if 0 <= row < len(samples) else None}
 

@@ -163,7 +163,11 @@ def test_only_the_page_with_the_token_is_answered(serve, patient):
 
     for path in ("/", "/api/state", "/static/main.js", "/?token=wrong", "/?token=%C3%A9"):
         assert status(path, None) == 403
-    assert status("/api/label") == 403
+    for path in ("/api/findings", "/api/episodes?finding=other&position=0"):
+        assert status(path, None) == 403
+    for route in ("label", "decide", "mark", "sign"):
+        assert status(f"/api/{route}") == 403
+        assert status(f"/api/{route}?{token}", Origin="null") == 403
     for headers in (
         {"Origin": "http://elsewhere.invalid"},
         {"Origin": "http://127.0.0.1:1"},
@@ -246,6 +250,68 @@ def test_a_span_becomes_complete_block_and_shows_its_p_waves(page, serve, patien
     page.select_option("#rhythm", label="Junctional rhythm")
     press(page, "u")
     expect(page.locator("#rhythm")).to_have_value("complete")
-    assert [(e["rhythm"], e["kind"]) for e in server.session.journal.edits] == [
-        ("av_block", "complete")
-    ]
+    journal = server.session.journal
+    assert [(e["rhythm"], e["kind"]) for e in journal.steps("rhythm")] == [("av_block", "complete")]
+    assert len(journal.edits) == 1
+
+
+def test_findings_are_settled_and_signed_by_keyboard_on_a_small_screen(page, serve, written):
+    rhythms = {0: "sinus", 10: "vt", 12: "sinus", 22: "vt", 24: "sinus", 34: "vt", 36: "sinus"}
+    recording, beats = written(("N" * 20 + "VVVV") * 3 + "N" * 20, rhythms)
+    server = serve(recording, replace(beats, warnings=("a long warning " * 9,)))
+    page.set_viewport_size({"width": 1366, "height": 650})
+    page.goto(server.url)
+    press(page)
+    expect(page.locator("#selection")).to_have_text("Episode 1 of 3, at 0:10")
+    size = "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
+    assert page.evaluate(size) == [1366, 650]
+    expect(page.locator(".episode").first).to_be_in_viewport(ratio=1)
+
+    press(page, "y", "4")
+    expect(page.locator("#selection")).to_have_text("Episode 2 of 2, at 0:34")
+    press(page, "d")
+    assert counts(page) == {"N": 84, "S": 4, "V": 4, "F": 0, "Q": 0}
+    press(page, "u", "u")
+    expect(page.locator("#selection")).to_have_text("Episode 2 of 3, at 0:22")
+    press(page, "Shift+Digit6")
+    shown = [RHYTHMS[rhythm] for rhythm in server.session.spans["rhythm"][1::2]]
+    assert shown == ["vt", "vf", "vf"] and counts(page)["V"] == 4
+    expect(page.locator(".finding").first).to_contain_text("Ventricular fibrillation")
+
+    page.keyboard.type(";Dubious 5?")
+    press(page, "Tab", "Q", "Control+Enter")
+    *_, relabelled, signed = server.session.journal.edits
+    assert (relabelled["action"], signed["comment"], signed["name"]) == ("batch", "Dubious 5?", "Q")
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate(size)[0] == 390
+
+
+def test_calipers_measure_and_mark_and_no_gain_clips(page, serve, written):
+    recording, beats = written("N" * 40)
+    tall = np.column_stack([9 * recording.signal, -4 * recording.signal])
+    server = serve(replace(recording, source=tall, leads=("II", "V1")), beats)
+    page.goto(server.url)
+    press(page)
+    gains = []
+    for _ in range(2):
+        gains.append(page.inner_text("#gain"))
+        sheet = page.locator(".sheet").bounding_box()
+        for trace in page.locator("#strip .trace").all():
+            top, bottom = trace.evaluate("e => (b => [b.top, b.bottom])(e.getBoundingClientRect())")
+            assert sheet["y"] <= top < bottom <= sheet["y"] + sheet["height"]
+        press(page, "h")
+    assert gains == ["2.5 mm/mV", "5 mm/mV"]  # both leads fit 60 mm, and then each does
+
+    page.keyboard.down("Shift")
+    page.mouse.move(sheet["x"] + 100, sheet["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(sheet["x"] + 100 + 5 * 96 / 25.4, sheet["y"] + 50, steps=3)
+    page.mouse.up()
+    page.keyboard.up("Shift")
+    press(page)
+    assert int(page.inner_text("#selection").split()[1]) == pytest.approx(200, abs=11)  # a pixel
+    press(page, "Escape", "ArrowRight", "c", "ArrowRight", "ArrowRight")
+    expect(page.locator("#selection")).to_have_text("Calipers: 1,000 ms, 60 bpm")
+    press(page, "5")
+    assert counts(page)["V"] == 3
+    expect(page.locator(".finding").first).to_contain_text("ventricular tachycardia")

@@ -11,15 +11,6 @@ from ecgdvc.analysis.beats.labelling import label_beats
 from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.core.recording import Recording
 from ecgdvc.review.export import export, export_rhythms, write_report
-from ecgdvc.review.journal import Journal
-from ecgdvc.review.session import Session
-
-
-@pytest.fixture
-def opened(tmp_path):
-    return lambda recording, beats: Session(
-        recording, beats, Journal(tmp_path / "edits.jsonl", recording), label_at=None
-    )
 
 
 def per_sample(spans):

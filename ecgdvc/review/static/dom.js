@@ -4,6 +4,7 @@ export const fsHz = Number(settings.fsHz);
 export const totalSamples = Number(settings.samples);
 export const mmPerSample = Number(settings.mmPerS) / fsHz;
 export const stepsPerMm = Number(settings.stepsPerMm);
+export const mmPerMv = Number(settings.mmPerMv); // NaN where the file gives no units
 export const shortNames = JSON.parse(settings.shortNames);
 export const SOURCE_MARKS = { model: "", adapted: "↻", reviewer: "✓" };
 

@@ -1,21 +1,10 @@
 // Draws a stretch of ECG paper, in millimetres from its first sample.
-import { SOURCE_MARKS, clock, fsHz, mmPerSample, shortNames, stepsPerMm, svg } from "./dom.js";
+import { SOURCE_MARKS, clock, fsHz, mmPerSample, shortNames, svg } from "./dom.js";
 
 export const BAND_MM = 14; // above the grid, for rhythms and labels
 const RHYTHM_MM = 4.6;
 const NAME_EVERY_MM = 75;
 export const GRID_MM = 60;
-
-// Baselines share the height by each lead's need, and sit on the bold lines.
-export function baselines(leads) {
-  const needed = leads.reduce((sum, lead) => sum + lead.above + lead.below, 0);
-  let used = 0;
-  return leads.map((lead) => {
-    const baseline = ((used + lead.above) * GRID_MM) / needed;
-    used += lead.above + lead.below;
-    return 5 * Math.round(baseline / 5);
-  });
-}
 
 function beatLabel(beat) {
   return svg(
@@ -46,7 +35,7 @@ function handle(sample, start) {
   );
 }
 
-export function drawPaper(row, start, stop, levels, gain) {
+export function drawPaper(row, start, stop, traces) {
   const width = (stop - start) * mmPerSample;
   const parts = [
     svg("rect", { class: "sheet", width, height: GRID_MM }),
@@ -58,9 +47,6 @@ export function drawPaper(row, start, stop, levels, gain) {
     ...row.rhythms.map(rhythmBar),
     ...row.rhythms.filter((span) => span.start > start).map((span) => handle(span.start, start)),
   ];
-  const traces = row.leads.map((lead, index) =>
-    svg("path", { class: "trace", d: lead.path, transform: `translate(0 ${levels[index]}) scale(${1 / stepsPerMm} ${gain / stepsPerMm})` }),
-  );
   parts.push(svg("svg", { width, height: GRID_MM }, ...traces));
   for (let second = 2 * Math.ceil(start / fsHz / 2); second * fsHz < stop; second += 2) {
     const x = (second * fsHz - start) * mmPerSample + 0.6;

@@ -5,6 +5,8 @@ import { byId, clock, length, svg } from "./dom.js";
 const picker = byId("rhythm");
 export const rhythmName = (rhythmOrKind) => picker.querySelector(`[value=${rhythmOrKind}]`).textContent;
 
+export const rhythmOfKey = (key) => [...picker.options].find((option) => option.dataset.key === key)?.dataset;
+
 const bars = (name, d) => svg("path", { class: `bars ${name}`, d }, svg("title", {}, rhythmName(name)));
 
 export function drawRhythms(paths, completeBlock) {
@@ -23,8 +25,11 @@ export async function showSpan(sample) {
 }
 
 export function onRelabel(relabel) {
-  picker.onchange = () => {
-    relabel({ ...picker.selectedOptions[0].dataset });
-    picker.blur(); // so that the next key is a command again
-  };
+  for (const list of [picker, byId("rhythm-of-all")]) {
+    list.onchange = () => {
+      relabel({ ...list.selectedOptions[0].dataset, scope: list === picker ? "span" : "all" });
+      if (list !== picker) list.selectedIndex = 0;
+      list.blur(); // so that the next key is a command again
+    };
+  }
 }
