@@ -20,7 +20,8 @@ _GIVEN_NATS = 30.0  # a run that the user has labelled is not in doubt
 _NEEDS_BEATS = ~np.isin(range(len(names.RHYTHMS)), (*names.BEATLESS, names.VT))
 # V beats cannot tell VT from the waves of VF, nor an escape rhythm from that of a complete block.
 _LOOKALIKES = {names.VT: names.VF, names.IDIOVENTRICULAR: names.AV_BLOCK}
-_BRIEF_STIR_S, _SURE = 2.25, 0.8
+_IN_QUESTION, _SURE = 0.05, 0.8
+_BRIEF_STIR_S = 2.25
 
 
 class FrameScores:
@@ -61,7 +62,8 @@ class FrameScores:
         favoured, favour = self._favoured[frames], self._favour[frames]
         scores[np.arange(len(scores)), favoured] += favour
         for rhythm, lookalike in _LOOKALIKES.items():
-            scores[:, lookalike] += favour.clip(0) * (favoured == rhythm)
+            is_in_question = (favoured == rhythm) & (chances[:, lookalike] > _IN_QUESTION)
+            scores[:, lookalike] += favour.clip(0) * is_in_question
         scores[np.outer(evidence["unreadable"] | self._silent[frames], _NEEDS_BEATS)] = BARRED
         scores[evidence["lost"], : names.UNREADABLE] = 2 * BARRED
         return scores
