@@ -33,8 +33,3 @@ def printed(diary: list[dict[str, Any]], strips: dict[Strip, Rows]) -> dict[str,
 def _height_mm(rows: Rows) -> int:
     traces_mm = sum(lead["above"] + lead["below"] for row in rows for lead in row["leads"])
     return _CAPTION_MM + _LABELS_MM * len(rows) + traces_mm
-
-
-def css_text(text: str) -> str:
-    """`text` for a CSS string, in which nothing can end the string or the style sheet."""
-    return "".join(c if c.isascii() and c.isalnum() else f"\\{ord(c):x} " for c in text)

@@ -11,7 +11,7 @@ from ecgdvc.analysis.findings.wording import When
 from ecgdvc.core.atomic import write_text
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.report.findings import findings
-from ecgdvc.report.first_page import overview as overview_table
+from ecgdvc.report.overview import overview as overview_table
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.templating import render
 

@@ -19,6 +19,7 @@ from ecgdvc.report.diary import diary_entries
 from ecgdvc.report.filing import printed
 from ecgdvc.report.findings import Finding, findings
 from ecgdvc.report.overlays import shape_cards
+from ecgdvc.report.overview import overview
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.poincare import poincare
 from ecgdvc.report.strips import ROW_S, WHOLE_UP_TO_S, Strip, choose_strips
@@ -83,7 +84,7 @@ def _holter(
     found: list[Finding],
     notes: int,
 ) -> dict[str, Any]:
-    table, intervals = first_page.overview(summary), summary["intervals"]
+    table, intervals = overview(summary), summary["intervals"]
     return {
         "overview": table,
         "listed": first_page.listed_findings(found, strips, paper, table, notes),

@@ -8,7 +8,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ecgdvc.analysis.findings import wording
 from ecgdvc.report import timeline, traces
-from ecgdvc.report.filing import css_text
 from ecgdvc.report.wording import SHORT_NAMES, episode_size
 
 STATIC = Path(__file__).with_name("static")
@@ -35,7 +34,7 @@ def _environment() -> Environment:
         counted=wording.counted,
         share=wording.share,
         episode_size=episode_size,
-        css_text=css_text,
+        css_text=_css_text,
         number="{:,.0f}".format,
     )
     environment.globals.update(
@@ -49,3 +48,8 @@ def _environment() -> Environment:
         steps_per_mm=traces.STEPS_PER_MM,
     )
     return environment
+
+
+def _css_text(text: str) -> str:
+    """`text` for a CSS string, in which nothing can end the string or the style sheet."""
+    return "".join(c if c.isascii() and c.isalnum() else f"\\{ord(c):x} " for c in text)

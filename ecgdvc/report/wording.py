@@ -3,8 +3,6 @@
 from typing import Any, Final
 
 from ecgdvc.analysis.findings.wording import CLASS_NAMES, FULL_NAMES, duration
-from ecgdvc.analysis.findings.wording import When as When
-from ecgdvc.analysis.findings.wording import counted as counted
 
 SHORT_NAMES: Final = {
     **{term: term.title() for term in FULL_NAMES},

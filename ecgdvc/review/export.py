@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecgdvc.analysis.findings.wording import counted
 from ecgdvc.analysis.output import marks
 from ecgdvc.analysis.output.summary_file import summary_text
 from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
@@ -15,7 +16,6 @@ from ecgdvc.core.labels import CLASSES
 from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.io.wfdb.writer import write_record
 from ecgdvc.report.page import render_report
-from ecgdvc.report.wording import counted
 from ecgdvc.review.findings import findings
 from ecgdvc.review.session import Session
 from ecgdvc.review.signature import signature

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.shapes import evenly
+from ecgdvc.analysis.findings.wording import When
 from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.rhythm.names import COMPLETE, KINDS, RHYTHMS
 from ecgdvc.core.labels import CLASSES
@@ -15,7 +16,6 @@ from ecgdvc.report.paper import Paper
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import bars, blocks, time_ticks
 from ecgdvc.report.traces import heights_mm
-from ecgdvc.report.wording import When
 from ecgdvc.review.journal import kinds_of
 from ecgdvc.review.session import Session
 from ecgdvc.review.signature import LONGEST, signature

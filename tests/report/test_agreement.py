@@ -8,7 +8,8 @@ import pytest
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.recording import Recording
 from ecgdvc.report.findings import findings
-from ecgdvc.report.first_page import listed_findings, overview
+from ecgdvc.report.first_page import listed_findings
+from ecgdvc.report.overview import overview
 from ecgdvc.report.page import render_report
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.strips import ROW_S, choose_strips
