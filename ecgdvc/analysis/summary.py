@@ -11,6 +11,7 @@ from ecgdvc.analysis.beats.model_choice import shipped_digest
 from ecgdvc.analysis.beats.shapes import common_shapes
 from ecgdvc.analysis.diary.entries import diary
 from ecgdvc.analysis.findings.catalogue import Finding
+from ecgdvc.analysis.findings.rejection import Rejected
 from ecgdvc.analysis.findings.verdict import judge
 from ecgdvc.analysis.measures import ectopy, grades, periods, rates
 from ecgdvc.analysis.measures.av_block import av_block_summary
@@ -30,7 +31,10 @@ FORMAT_VERSION: Final = 1
 
 
 def summarise(
-    beats: LabelledBeats, recording: Recording | None = None, waves: bool = False
+    beats: LabelledBeats,
+    recording: Recording | None = None,
+    waves: bool = False,
+    rejected: Rejected | None = None,
 ) -> dict[str, Any]:
     """Everything that the report states, as plain JSON values.
 
@@ -38,6 +42,8 @@ def summarise(
         beats: The labelled beats and rhythms.
         recording: Theirs. It adds clock times, the diary and the shapes of V beats.
         waves: Measure PR, QRS and QT on `recording` too.
+        rejected: For a finding of rate, PR, QRS, QT or noise, the pairs of a start and an end
+            sample in which a reviewer rejects it. Those episodes go to `rejected_findings`.
     """
     hrv, absent = variability(beats)
     timed, clock = TimedBeats(beats), Clock(recording.start if recording else None)
@@ -78,10 +84,9 @@ def summarise(
         "not_measured": absent,
         "software": {"version": __version__, "weights_sha256": shipped_digest()},
     }
-    findings, verdict = judge(timed, summary)
+    summary |= judge(timed, summary, rejected)
+    findings, verdict = summary["findings"], summary["verdict"]
     return summary | {
-        "verdict": verdict,
-        "findings": findings,
         "grades": _grades(timed, findings, verdict["category"]),
         "diary": diary(timed, recording.events if recording else (), clock, findings),
     }

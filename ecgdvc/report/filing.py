@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ecgdvc.report.paper import traces_mm
 from ecgdvc.report.strips import Strip
 
 Rows = list[dict[str, Any]]
@@ -31,5 +32,4 @@ def printed(diary: list[dict[str, Any]], strips: dict[Strip, Rows]) -> dict[str,
 
 
 def _height_mm(rows: Rows) -> int:
-    traces_mm = sum(lead["above"] + lead["below"] for row in rows for lead in row["leads"])
-    return _CAPTION_MM + _LABELS_MM * len(rows) + traces_mm
+    return _CAPTION_MM + _LABELS_MM * len(rows) + traces_mm(rows)

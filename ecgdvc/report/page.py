@@ -22,6 +22,7 @@ from ecgdvc.report.overlays import shape_cards
 from ecgdvc.report.overview import overview
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.poincare import poincare
+from ecgdvc.report.short_page import whole_trace
 from ecgdvc.report.strips import ROW_S, WHOLE_UP_TO_S, Strip, choose_strips
 from ecgdvc.report.templating import render
 from ecgdvc.report.timeline import timeline
@@ -47,10 +48,8 @@ def render_report(
     if is_short and summary["verdict"]["category"] == "inconclusive":  # its labels mean nothing
         paper = replace(paper, samples=paper.samples[:0], rhythms=paper.rhythms[:0])
         paper, intervals = replace(paper, waves=None, p_waves=None), None
-    rows = {
-        strip: [paper.row(at_s, ROW_S) for at_s in strip.row_starts_s(recording.duration_s)]
-        for strip in strips
-    }
+    review = summary.get("review", {})
+    rejected = [each["title"] for each in summary.get("rejected_findings", ())]
     usual_s = next((strip.start_s for strip in strips if "sinus" in (strip.anchor, *strip.also)), 0)
     values: dict[str, Any] = {
         "recording": recording,
@@ -61,7 +60,8 @@ def render_report(
         "review_note": review_note,
         "findings": found,
         "is_short": is_short,
-        "strips": rows,
+        "review": review,
+        "rejected": rejected,
         "twelve": twelve_leads(paper, usual_s),
         "diary": diary_entries(summary, paper),
         "averaged": intervals and averaged_beat(paper, intervals["typical"]),
@@ -69,11 +69,20 @@ def render_report(
         "has_blocked_p_waves": beats.p_waves is not None and summary["av_block"]["count"] > 0,
         "has_waves": waves is not None,
     }
+    notes = first_page.as_notes([review.get("comment") or "", " ".join(rejected)])
     if is_short:
+        # Every strip draws the warning about S labels, so its notice puts that in plain words.
+        values["brief"] = [each for each in values["warnings"] if "too short to trust" in each]
+        notes = max(notes, bool(review_note)) + len(values["warnings"]) - len(values["brief"])
+        values |= whole_trace(paper, strips[0], summary, found, notes)
         return render("short_report.html", **values)
-    notes = min(len(values["warnings"]), first_page.MOST_WARNINGS) + bool(review_note)
+    notes += min(len(values["warnings"]), first_page.MOST_WARNINGS) + bool(review_note)
+    rows = {
+        strip: [paper.row(at_s, ROW_S) for at_s in strip.row_starts_s(recording.duration_s)]
+        for strip in strips
+    }
     values |= _holter(beats, summary, paper, strips, found, notes)
-    return render("report.html", **values, **printed(values["diary"], rows))
+    return render("report.html", **values, strips=rows, **printed(values["diary"], rows))
 
 
 def _holter(

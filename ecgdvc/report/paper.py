@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Final
 
 import numpy as np
@@ -57,12 +58,12 @@ class Paper:
         return cls(recording, leads, beats.samples, classes, *spans, beats.p_waves)
 
     def row(
-        self, start_s: float, length_s: float, slim: bool = False, squeeze: int = 1
+        self, start_s: float, length_s: float, slim: bool = False, squeeze: int = 1, gain: float = 1
     ) -> dict[str, Any]:
         """What lies on the paper from `start_s`. Distances across count from there.
 
         A `slim` row has one lead and a fixed height, at half or quarter gain where need be.
-        The paper runs `squeeze` times slower.
+        The paper runs `squeeze` times slower. Any other row has `gain` times the usual height.
         """
         fs_hz = self.recording.fs_hz
         start, stop = round(start_s * fs_hz), round((start_s + length_s) * fs_hz)
@@ -78,8 +79,9 @@ class Paper:
         middles = across_mm((inside[1:] + inside[:-1])[readable] / 2)
         lengths_ms = np.rint(np.diff(inside)[readable] * 1000 / fs_hz).astype(int).tolist()
         heights = heights_mm(self.recording, self.leads, start, stop)
+        trace = _slim_trace if slim else partial(_trace, gain=gain)
         traces = [
-            {"name": lead.name, **(_slim_trace if slim else _trace)(height, squeeze * fs_hz)}
+            {"name": lead.name, **trace(height, squeeze * fs_hz)}
             for lead, height in zip(self.leads, heights, strict=True)
         ]
         rhythms = self.rhythms[(self.rhythms["start"] < stop) & (self.rhythms["stop"] > start)]
@@ -118,12 +120,18 @@ class Paper:
         return blocked[blocked < stop]
 
 
-def _trace(height_mm: NDArray, fs_hz: float) -> dict[str, Any]:
+def traces_mm(rows: list[dict[str, Any]]) -> int:
+    """The height of some rows, without the labels over them."""
+    return sum(lead["above"] + lead["below"] for row in rows for lead in row["leads"])
+
+
+def _trace(height_mm: NDArray, fs_hz: float, gain: float) -> dict[str, Any]:
     """With the whole large squares that it needs above and below its baseline."""
-    levels = np.nan_to_num(height_mm)
-    reach = np.minimum([max(levels.max() + 1, _LEAST_ABOVE_MM), 1 - levels.min()], _FARTHEST_MM)
+    height_mm = gain * height_mm
+    levels, least_mm = np.nan_to_num(height_mm), gain * _LEAST_ABOVE_MM
+    reach = np.minimum([max(levels.max() + 1, least_mm), 1 - levels.min()], _FARTHEST_MM)
     above, below = (np.ceil(reach / _SQUARE_MM).astype(int) * _SQUARE_MM).tolist()
-    return {"path": trace_path(height_mm, fs_hz), "above": above, "below": below, "gain": 1}
+    return {"path": trace_path(height_mm, fs_hz), "above": above, "below": below, "gain": gain}
 
 
 def _slim_trace(height_mm: NDArray, fs_hz: float) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from ecgdvc.report.examples import (
 from ecgdvc.report.wording import episode_name, episode_size
 
 ROW_S: Final = 7  # with its calibration pulse, the most that fits across A4 at 25 mm/s
+WHOLE_ROW_S: Final = 7.5  # between narrower margins, so that 30 s take four rows
 WHOLE_UP_TO_S: Final = LONGEST_STRIP_S
 GAPS: Final = ("asystole", "long_pause", "pause")
 _CONTEXT_S, _LEAST_CONTEXT_S = 1.0, 0.25
@@ -65,7 +66,7 @@ class Strip:
     def row_starts_s(self, duration_s: float) -> list[float]:
         """Where each row of paper begins. A long episode shows its onset, focus and end."""
         if self.anchor == "whole":
-            return np.arange(0, max(duration_s - 0.1, 0.01), ROW_S).tolist()
+            return np.arange(0, max(duration_s - 0.1, 0.01), WHOLE_ROW_S).tolist()
         if self.is_whole:
             rows = int(np.ceil((self.end_s - self.start_s + 2 * _LEAST_CONTEXT_S) / ROW_S))
             first_s = (self.start_s + self.end_s - rows * ROW_S) / 2

@@ -53,7 +53,7 @@ def relabel(
 
 
 def reject(session: Session, finding: Finding, extents: Extents) -> None:
-    """Change the labels so that the episodes are no longer found. A measure is only noted."""
+    """Change the labels so that the episodes are no longer found. A measure is struck out."""
     if finding.label:
         label(session, finding, extents, "N")
     elif finding.rhythm is not None:
@@ -61,6 +61,8 @@ def reject(session: Session, finding: Finding, extents: Extents) -> None:
         session.relabel([_without_it(session, spans, start) for start in own["start"].tolist()])
     elif finding.is_pause:  # beats came, and cannot be seen
         relabel(session, finding, extents, "unreadable", None)
+    elif len(session.standing) == 0:
+        raise EcgdvcError("no beats are marked, so there is nothing to judge; add them first")
     else:
         _note(session, "reject", finding, extents)
 

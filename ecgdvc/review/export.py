@@ -16,7 +16,6 @@ from ecgdvc.core.labels import CLASSES
 from ecgdvc.io.wfdb.annotations import write_annotations
 from ecgdvc.io.wfdb.writer import write_record
 from ecgdvc.report.page import render_report
-from ecgdvc.review.findings import findings
 from ecgdvc.review.session import Session
 from ecgdvc.review.signature import signature
 from ecgdvc.review.spans import joined
@@ -59,23 +58,19 @@ def export_rhythms(session: Session, out: Path) -> Path:
 def write_report(session: Session, out: Path) -> list[Path]:
     """Write the report and the summary of the labels as they now stand."""
     recording, beats = session.recording, session.reviewed()
-    summary = session.summary | {"findings": [each.stated for each in findings(session)]}
     done = {
         "beats_set": int((session.standing["source"] == REVIEWER).sum()),
         "beats_deleted": len(session.beats.samples)
         - int((session.table["original"] != NONE).sum()),
         "spans_set": int(joined(session.spans)["is_reviewed"].sum()),
     }
-    signed = signature(session)
-    summary["review"] = done | {field: text or None for field, text in signed.items()}
+    signed = {field: text or None for field, text in signature(session).items()}
+    summary = session.summary | {"review": done | signed}
     note = (
         f"In review, {counted(done['beats_set'], 'beat')} and "
         f"{counted(done['spans_set'], 'span')} of rhythm were labelled by a person, and "
         f"{counted(done['beats_deleted'], 'beat')} deleted."
     )
-    for field, lead_in in {"name": "Reviewed by", "date": "Date", "comment": "Comment"}.items():
-        if signed[field]:
-            note += f" {lead_in}: {signed[field].removesuffix('.')}."
     texts = {
         out / f"{recording.name}.reviewed.html": render_report(
             recording, beats, summary, None, note

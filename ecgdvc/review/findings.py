@@ -1,13 +1,13 @@
 """The summary's findings, each with its episodes and which of them have been checked."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.findings.catalogue import key_of
+from ecgdvc.analysis.findings.catalogue import gravest_first, key_of
+from ecgdvc.analysis.findings.rejection import is_mostly_in
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.errors import EcgdvcError
@@ -30,7 +30,7 @@ _PAUSES = ("pause", "long_pause")
 class Finding:
     """It is one of a rhythm, of beats, of pauses, or else of a measure such as rate or QT."""
 
-    stated: dict[str, Any]  # the summary's item, with a word on any rejected measure
+    stated: dict[str, Any]  # the summary's item, with any rejected episodes put back
     extents: Extents
     is_checked: NDArray[np.bool_]
     rhythm: int | None = None
@@ -52,11 +52,11 @@ class Finding:
 
 def findings(session: Session) -> list[Finding]:
     """Gravest first."""
-    return [_finding(session, stated) for stated in session.summary["findings"]]
+    return [_finding(session, stated) for stated in _stated(session)]
 
 
 def finding_named(session: Session, key: str) -> Finding:
-    for stated in session.summary["findings"]:
+    for stated in _stated(session):
         if stated["finding"] == key:
             return _finding(session, stated)
     raise EcgdvcError("that is no longer a finding; choose another")
@@ -76,16 +76,17 @@ def beats_in(session: Session, label: str, extents: Extents) -> NDArray[np.intp]
     return session.table["sample"].searchsorted(own[_is_inside(own, extents)])
 
 
-def _covered(extents: Extents, stretches: Iterable[list[int]]) -> NDArray[np.float64]:
-    """The share of each of `extents` that lies in any of `stretches`."""
-    starts, stops = np.array(sorted(stretches), np.int64).reshape(-1, 2).T
-    if len(starts) == 0:
-        return np.zeros(len(extents))
-    stops = np.maximum.accumulate(stops)
-    starts[1:] = np.maximum(starts[1:], stops[:-1])  # so that no sample counts twice
-    so_far = np.append(0, np.cumsum(stops - starts)).repeat(2)[1:-1]
-    inside = np.diff(np.interp(extents, np.column_stack([starts, stops]).ravel(), so_far))
-    return (inside / np.diff(extents).clip(1))[:, 0]
+def _stated(session: Session) -> list[dict[str, Any]]:
+    """A rejected measure stays in the list, so that the reviewer can think again."""
+    stated = {each["finding"]: each for each in session.summary["findings"]}
+    for each in session.summary["rejected_findings"]:
+        if rest := stated.get(each["finding"]):
+            title = f"{rest['title']} {len(each['episodes']):,} more rejected."
+            whole = rest | {"title": title, "episodes": rest["episodes"] + each["episodes"]}
+        else:
+            whole = each | {"title": f"Rejected: {each['title']}"}
+        stated[each["finding"]] = whole
+    return gravest_first(stated.values())
 
 
 def _is_inside(samples: NDArray[np.int64], extents: Extents) -> NDArray[np.bool_]:
@@ -107,10 +108,4 @@ def _finding(session: Session, stated: dict[str, Any]) -> Finding:
     if rhythm is not None:
         edits = session.journal.steps("rhythm")
         checked += [edit["samples"] for edit in edits if edit["rhythm"] == names.RHYTHMS[rhythm]]
-    is_checked, is_rejected = (_covered(extents, each) > 0.5 for each in (checked, noted["reject"]))
-    if is_rejected.any():
-        which = (
-            "" if is_rejected.all() else f" for {is_rejected.sum():,} of {len(extents):,} episodes"
-        )
-        stated = stated | {"title": f"{stated['title']} Rejected in review{which}."}
-    return Finding(stated, extents, is_checked, rhythm)
+    return Finding(stated, extents, is_mostly_in(extents, checked), rhythm)

@@ -72,12 +72,15 @@ class Journal:
 
     def noted(self, finding: str) -> dict[str, list[list[int]]]:
         """The stretches in which a finding is accepted, and rejected. The last word stands."""
-        edits = (edit for edit in self.steps(*FINDING_ACTIONS) if edit["finding"] == finding)
-        last = {tuple(edit["samples"]): edit["action"] for edit in edits}
-        return {
-            action: [list(stretch) for stretch, own in last.items() if own == action]
-            for action in FINDING_ACTIONS
-        }
+        noted: dict[str, list[list[int]]] = {action: [] for action in FINDING_ACTIONS}
+        for edit in self.steps(*FINDING_ACTIONS):
+            if edit["finding"] == finding:
+                # An episode's ends may have moved since the last word on it.
+                start, stop = edit["samples"]
+                other = "accept" if edit["action"] == "reject" else "reject"
+                noted[other] = [own for own in noted[other] if own[1] <= start or stop <= own[0]]
+                noted[edit["action"]].append([start, stop])
+        return noted
 
     def append(self, edit: Edit) -> None:
         """Returns once the edit is on disk. If it raises, the edit did not happen."""

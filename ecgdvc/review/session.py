@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.adaptation import adapt, suggest
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.findings.rejection import MEASURES
 from ecgdvc.analysis.rhythm.names import KINDS, RHYTHMS
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.labels import CLASSES
@@ -87,7 +88,8 @@ class Session:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """Of the reviewed labels. The page and the report take their findings from it."""
-        return summarise(self.reviewed(), self.recording, waves=True)
+        rejected = {key: self.journal.noted(key)["reject"] for key in MEASURES}
+        return summarise(self.reviewed(), self.recording, waves=True, rejected=rejected)
 
     def span_at(self, sample: int) -> np.void:
         self._check_inside(sample)
@@ -194,11 +196,12 @@ class Session:
     def record(self, first: Edit, *others: Edit) -> None:
         """Journal and apply edits, which are saved and undone as one."""
         batch = {"action": "batch", "samples": first["samples"][:1], "steps": [first, *others]}
-        self.journal.append(batch if others else first)
         # A long recording takes seconds to summarise, so not where nothing in it can change.
-        if first["action"] == "sign" or (
-            first["action"] == "accept" and first["finding"] not in CONDUCTION
-        ):
+        changes_nothing = first["action"] == "sign" or (
+            first["action"] == "accept" and not self.journal.noted(first["finding"])["reject"]
+        )
+        self.journal.append(batch if others else first)
+        if changes_nothing:
             return
         table = self.table
         for edit in (first, *others):

@@ -11,6 +11,7 @@ from ecgdvc.analysis.findings.wording import clock, duration, share
 from ecgdvc.analysis.summary import summarise
 from ecgdvc.core.recording import Event, Recording
 from ecgdvc.report.page import render_report
+from ecgdvc.report.traces import STEPS_PER_MM
 
 PX_PER_MM = 96 / 25.4
 LETTER_MM = 279.4 - 26  # less its margins
@@ -65,7 +66,10 @@ def test_a_short_recording_is_shown_whole_and_fits_phone_and_paper(page, show, p
         "NSVFQ"[c] for c in beats.classes
     ]
     expect(page.locator("#whole .wave")).to_have_count(int((beats.classes == 0).sum()))
-    for media, width in (("screen", 360), ("print", round(188 * PX_PER_MM))):
+    for media, width in (
+        ("screen", 360),
+        ("print", round(198 * PX_PER_MM)),
+    ):  # A4, less 6 mm a side
         page.emulate_media(media=media)
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -287,6 +291,35 @@ def test_each_sheet_is_named_and_a_reviewer_can_sign(page, show, patient):
     page.emulate_media(media="print")
     expect(page.get_by_label("Date", exact=True)).to_be_visible()
     assert page.locator("textarea").evaluate("box => box.scrollHeight <= box.clientHeight + 1")
+
+
+@pytest.mark.parametrize(("times", "waves", "gain"), [(1, None, 10), (1, {}, 10), (3, {}, 5)])
+def test_thirty_seconds_print_on_one_sheet_true_to_scale(page, show, patient, times, waves, gain):
+    recording, beats = patient(30, fs_hz=360)
+    lead = recording.signal[:, :1]
+    beats = replace(beats, probabilities=np.eye(5, dtype=np.float32)[0 * beats.classes])  # all N
+    show(replace(recording, source=1.3 * times * lead / np.ptp(lead), leads=("I",)), beats, waves)
+    assert sheets(page) == 1
+    page.emulate_media(media="print")
+    expect(page.locator("#whole > p")).to_contain_text(f"25 mm/s, {gain} mm/mV")
+    traces = page.locator("#whole .trace").evaluate_all("all => all.map(e => e.getBBox().height)")
+    assert max(traces) / STEPS_PER_MM == pytest.approx(1.3 * times * gain, rel=0.15)
+
+
+@pytest.mark.parametrize("duration_s", [30, 300])
+def test_a_long_signed_comment_is_printed_whole(page, patient, duration_s):
+    recording, beats = patient(duration_s)
+    review = {"comment": "</output> agreed, " * 100 + "\n" + "x" * 199, "name": "n" * 100}
+    summary = summarise(beats, recording) | {"review": review | {"date": None}}
+    page.set_content(render_report(recording, beats, summary))
+    assert printed_height_mm(page, "#findings") < LETTER_MM
+    for caption, text in zip(("Reviewer's comment", "Reviewed by"), review.values(), strict=True):
+        box = page.locator(".sign-off label", has_text=caption).locator("output")
+        assert box.text_content() == text
+        assert box.evaluate(
+            "e => e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight + 1"
+        )
+    expect(page.get_by_label("Date", exact=True)).to_be_editable()
 
 
 def test_twelve_leads_stand_in_their_usual_places(page, show, patient):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ecgdvc import EcgdvcError
+from ecgdvc.core.recording import Event, Recording
 from ecgdvc.review.actions import act, look
 from ecgdvc.review.export import write_report
 
@@ -98,9 +99,45 @@ def test_rejected_conduction_goes_and_a_rejected_measure_says_so(opened, written
     decide(session, "fast_rate", "reject")
     page, summary = written_report(session, tmp_path)
     assert summary["conduction"]["pre_excitation_percent"] == 0
-    assert "120 bpm on average. Rejected in review." in page
+    assert "left out of the verdict: The heart rate was fast, 120 bpm on average." in page
+    assert summary["verdict"] == {"category": "sinus", "urgency": "none"}
+    assert "clinician at your next visit" not in page and listed(session)["fast_rate"] == (1, 0)
     decide(session, "fast_rate", "accept", start=250)
-    assert "Rejected" not in written_report(session, tmp_path)[0]
+    page, summary = written_report(session, tmp_path)
+    assert "Rejected" not in page and summary["verdict"]["category"] == "other"
+
+
+def test_a_rejected_episode_leaves_the_wording_the_grades_and_the_diary(opened, series):
+    # 30 bpm from 120 s to 240 s, and from 360 s to 440 s; 1999 ms is no pause.
+    beats = series([1000] * 120 + [1999] * 60 + [1000] * 120 + [1999] * 40 + [1000] * 120)
+    signal, events = np.zeros((beats.n_samples, 1), np.float32), (Event(180, "a"), Event(400, "b"))
+    session = opened(Recording(signal, 1000, ("I",), "mV", events=events), beats)
+    (start, _), later = session.summary["findings"][0]["episodes"]
+    decide(session, "very_slow_rate", "reject", start=start)
+    summary = session.summary
+    assert summary["findings"][0]["title"] == "Heart rate under 40 bpm: 1 episode."
+    assert summary["findings"][0]["text"].startswith("It began at 6:0")
+    assert summary["findings"][0]["episodes"] == [later]
+    assert summary["rejected_findings"][0]["title"] == "Heart rate under 40 bpm: 1 of 2 episodes."
+    assert [len(each["nearby"]["findings"]) for each in summary["diary"]] == [0, 1]
+    assert summary["grades"]["stretches"][0] == {"grade": "green", "start_s": 0, "end_s": 360}
+    assert listed(session)["very_slow_rate"] == (2, 1)
+    decide(session, "very_slow_rate", "reject")
+    assert session.summary["verdict"]["urgency"] == "none"
+    session.record({"action": "accept", "samples": [130_000, 230_000], "finding": "very_slow_rate"})
+    assert [len(each["nearby"]["findings"]) for each in session.summary["diary"]] == [1, 0]
+
+
+def test_a_strip_whose_noise_is_rejected_gets_its_findings_back(opened, written):
+    recording, beats = written("N" * 60, {0: "af"})
+    session = opened(recording, replace(beats, quality=beats.quality * 0))
+    assert session.summary["verdict"]["category"] == "inconclusive"
+    decide(session, "too_noisy", "reject")
+    assert session.summary["verdict"]["category"] == "af"
+    session.delete(np.arange(60))
+    assert session.summary["findings"][0]["title"] == "No heartbeats were found."
+    with pytest.raises(EcgdvcError, match="no beats"):
+        decide(session, "too_noisy", "reject", start=0)
 
 
 @pytest.mark.parametrize(

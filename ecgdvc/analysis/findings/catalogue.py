@@ -1,6 +1,6 @@
 """Every kind of finding, gravest first. Urgency orders a report for reading; it is not triage."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Final, NamedTuple
 
 Finding = dict[str, Any]  # an item of the summary's `findings`
@@ -88,6 +88,11 @@ _BLOCKS = {
     "second_degree": "second_degree_block",
     "wenckebach": "wenckebach_block",
 }
+
+
+def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
+    """In the catalogue's order."""
+    return sorted(findings, key=lambda each: list(CATALOGUE).index(each["finding"]))
 
 
 def key_of(rhythm: str, kind: str | None) -> str:

@@ -112,7 +112,7 @@ def test_long_intervals_are_findings(series, measured, expected):
     beats = series([800] * 100)
     intervals = dict(zip(("pr_ms", "qrs_ms", "qtc_fridericia_ms"), measured, strict=True))
     intervals["trend"] = [intervals | {"time_s": 40}]
-    found, _ = judge(TimedBeats(beats), summarise(beats) | {"intervals": intervals})
+    found = judge(TimedBeats(beats), summarise(beats) | {"intervals": intervals})["findings"]
     assert [each["finding"] for each in found] == [*expected, "sinus"]
     assert all(each["episodes"] == [[0, beats.n_samples]] for each in found)
 
