@@ -61,7 +61,7 @@ rhythm:
       mitdb: [[201, 202]]
       vfdb: [[418, 419], [428, 429, 430]]
   train:
-    steps: 8000
+    steps: 11000
     windows: 64
     optimizer: muon
     learning_rate: 0.012
@@ -86,6 +86,7 @@ rhythm:
     other_chance: 0.15
     run_nats_per_s: {V: 12, S: 16, Q: 6}
     s_beat_nats: 10
+    least_earliness: 0.08
     abrupt_onset: 0.13
     onset_beats: 6
     ectopy_weights: {S: 0.4, V: 0.4}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
     "s_beat_nats",
+    "least_earliness",
     "abrupt_onset",
     "onset_beats",
     "sight_s",
@@ -36,8 +38,11 @@ _NOTABLE = 1.0
 
 
 def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
+    def changed(field: str, value: Any) -> DecoderSettings:
+        return replace(settings, **{field: value})
+
     def zeroed(field: str, key: str) -> DecoderSettings:
-        return replace(settings, **{field: getattr(settings, field) | {key: 0}})
+        return changed(field, getattr(settings, field) | {key: 0})
 
     def for_no_rhythm(field: str) -> DecoderSettings:
         rhythms = {name: replace(own, **{field: 0}) for name, own in settings.rhythms.items()}
@@ -53,7 +58,7 @@ def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
             f"ectopy_weights.{key}": zeroed("ectopy_weights", key)
             for key in settings.ectopy_weights
         },
-        **{field: replace(settings, **{field: 0}) for field in _SINGLE_RULES},
+        **{field: changed(field, 0) for field in _SINGLE_RULES},
     }
 
 

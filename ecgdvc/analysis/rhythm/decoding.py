@@ -61,14 +61,14 @@ def decode(
             span = int(edges[first]), int(edges[stop])
             named = rhythm if rhythm == before else _by_definition(rhythm, *span, beats, settings)
             if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
-                named = _by_onset(rhythm, before, beats.within(*span), beats, settings)
+                named = _by_onset(rhythm, before, beats.within(*span), beats, evidence, settings)
             if named != rhythm:
                 _rule_out(scores[first:stop], rhythm, named, for_good=attempt >= _GENTLE_ATTEMPTS)
                 is_settled = False
         if is_settled:
             break
     rhythms = np.repeat(path, np.diff(edges))
-    return rhythms, _agreeing(beats, rhythms[beats.frames], runs)
+    return rhythms, _agreeing(beats, rhythms[beats.frames], runs, settings)
 
 
 def spans_of(values: NDArray[np.integer]) -> NDArray[np.intp]:
@@ -119,7 +119,12 @@ def _by_definition(
 
 
 def _by_onset(
-    rhythm: int, before: int | None, own: slice, beats: Beats, settings: DecoderSettings
+    rhythm: int,
+    before: int | None,
+    own: slice,
+    beats: Beats,
+    evidence: Evidence,
+    settings: DecoderSettings,
 ) -> int:
     """What a span must be called, given how its beats `own` come out of the rhythm `before`.
 
@@ -134,17 +139,24 @@ def _by_onset(
         )
         is_gradual = max(steps) < settings.abrupt_onset < beats.quickening(own, _EXERTION_BEATS)
         return names.SINUS if is_gradual else rhythm
-    onset = slice(max(own.start - _NEAR_BEATS, 0), own.start + settings.onset_beats)
-    others = np.count_nonzero(~among(beats.classes[onset], (N, S)))
-    keeps_its_qrs = own.start < onset.stop <= own.stop and others <= 1  # a V beat may set it off
-    if rhythm in _HOMES[V] and keeps_its_qrs:
-        return names.SVT if rhythm == names.VT and before == names.SINUS else before
-    return rhythm
+    if rhythm not in _HOMES[V] or not 0 < settings.onset_beats <= own.stop - own.start:
+        return rhythm
+    onset = slice(max(own.start - settings.onset_beats, 0), own.start + settings.onset_beats)
+    is_usual = np.mean(among(beats.classes[onset], (N, S))) > 0.8  # a V beat may set it off
+    if not is_usual or evidence["new_qrs"][beats.frames[onset]].any():
+        return rhythm
+    return names.SVT if rhythm == names.VT and before == names.SINUS else before
 
 
-def _agreeing(beats: Beats, rhythms: Rhythms, runs: Sequence[Run]) -> NDArray[np.int8]:
+def _agreeing(
+    beats: Beats, rhythms: Rhythms, runs: Sequence[Run], settings: DecoderSettings
+) -> NDArray[np.int8]:
     """The beats' classes, given the rhythm that each lies in."""
     classes = beats.classes.copy()
+    if settings.least_earliness:
+        for first, stop in chains(classes == S).tolist():
+            if stop - first < RUN_BEATS and beats.earliness(first) < settings.least_earliness:
+                classes[first:stop] = N
     for run in runs:
         if run.rhythm is not None or not run.is_abrupt:
             classes[run.beats][~among(rhythms[run.beats], _HOMES[run.beat_class])] = N

@@ -28,6 +28,11 @@ class Beats:
         lasted_s = self.times_s[own.stop - 1] - self.times_s[own.start]
         return bool(60 * (own.stop - own.start - 1) > TACHYCARDIA_BPM * lasted_s)
 
+    def earliness(self, beat: int) -> float:
+        """The share by which a beat's interval is under the longer of the two before it."""
+        rr_s = np.diff(self.times_s[max(beat - 3, 0) : beat + 1])
+        return float(1 - rr_s[-1] / rr_s[:-1].max()) if len(rr_s) > 1 else 0.0
+
     def step_near(self, beat: int, reach: int, quickens: bool) -> float:
         """The largest share by which an interval is shorter, or longer, than the one before.
 

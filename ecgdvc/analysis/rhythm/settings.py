@@ -29,6 +29,7 @@ class DecoderSettings:
     # A run of V, S or Q beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
     s_beat_nats: float  # against AF, for each S beat
+    least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early
     onset_beats: int  # a long VT that begins with so many of the usual QRS is supraventricular
     # How much the rhythm network's view of a beat counts beside the classifier's, for S and V.

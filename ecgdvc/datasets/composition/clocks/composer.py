@@ -34,6 +34,7 @@ _RR_SERIES_SHARE = 0.08
 _EPISODES: dict[Episode, tuple[float, float, float]] = {
     episodes.lookalikes_of_block: (0.045, 1, 0),
     episodes.sinus_bradycardia: (0.03, 1, 0),
+    episodes.pre_excitation: (0.025, 1, 0),
     episodes.wenckebach: (0.055, 0.6, 2),
     episodes.second_degree_block: (0.065, 0.6, 0.5),
     episodes.complete_block: (0.065, 0.8, 5),

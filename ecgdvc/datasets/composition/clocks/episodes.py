@@ -95,6 +95,12 @@ def sinus_bradycardia(heart: Heart, end_s: float) -> None:
     sinus(heart, end_s)
 
 
+def pre_excitation(heart: Heart, end_s: float) -> None:
+    """Sinus rhythm in which a bypass tract starts each QRS early."""
+    heart.is_pre_excited, heart.delay_s = True, heart.rng.uniform(0.075, 0.115)
+    sinus(heart, end_s)
+
+
 def wenckebach(heart: Heart, end_s: float) -> None:
     """The delay grows, most at first, until a P wave is lost."""
     rng = heart.rng

@@ -35,6 +35,7 @@ class Heart:
         self.pp_s = 60 / rng.uniform(52, 105)
         is_prolonged = rng.random() < 0.2
         self.delay_s = rng.uniform(0.16, 0.36) if is_prolonged else rng.uniform(0.075, 0.15)
+        self.is_pre_excited = False
         self._breath_hz, self._swing = rng.uniform(0.15, 0.4), log_uniform(rng, 0.003, 0.06)
         self._last_p_s = self.now_s - self.delay_s
 

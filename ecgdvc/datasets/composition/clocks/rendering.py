@@ -49,6 +49,8 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
 
     shapes = np.array([shape for _, shape, _ in heart.beats], np.intp)
     complexes, is_spike_found = _complexes(host, donors, mixing, set(shapes.tolist()), rng)
+    if heart.is_pre_excited:
+        complexes[Qrs.USUAL] += _delta_wave(complexes[Qrs.USUAL], rng)
     rr = np.diff(stretch.beats, prepend=-5 * FS_HZ, append=2 * length).clip(FRAME, 2 * FS_HZ)
     # QT follows the rate, and mostly that of the last minute.
     pace = 0.6 * np.median(rr) + 0.4 * np.minimum(rr[:-1], rr[1:])
@@ -78,7 +80,7 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
         stretch.conduction[0, is_sinus] = heart.delay_s >= _LONG_DELAY_S
     if Qrs.ABERRANT not in shapes[stretch.classes == N]:
         stretch.conduction[1, is_sinus] = bool(host.statements & BUNDLE_BRANCH_BLOCK)
-        stretch.conduction[2, is_sinus] = 0
+        stretch.conduction[2, is_sinus] = heart.is_pre_excited
     return stretch.cut(0, frames)
 
 
@@ -171,6 +173,16 @@ def _complexes(
         paced += spike * log_uniform(rng, 0.15, 1.2) * rng.choice([-1, 1], (len(paced), 1))
     shapes[Qrs.PACED] = paced
     return shapes, is_spike_found
+
+
+def _delta_wave(usual: Waves, rng: Generator) -> Waves:
+    """A slow start before the QRS, mostly the way that it points, and a T wave that leans back."""
+    main = np.sign((usual[:, BEFORE - 8 : BEFORE + 8] ** 3).sum(axis=1, keepdims=True))
+    sizes = main * rng.uniform(0.2, 0.6, main.shape) * rng.choice([1, 1, 1, 1, -0.6], main.shape)
+    start = -_ONSET - samples_in(rng.uniform(25, 55))
+    slur = np.interp(LAGS, [start, -1, samples_in(45)], [0, 1, 0])
+    t_wave = np.exp(-(((LAGS - samples_in(250)) / samples_in(80)) ** 2))
+    return (sizes * (slur - rng.uniform(0, 0.4) * t_wave)).astype(np.float32)
 
 
 def _tiled(leads: NDArray[np.float32], length: int, rng: Generator) -> NDArray[np.float32]:

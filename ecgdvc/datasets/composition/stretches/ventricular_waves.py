@@ -30,9 +30,9 @@ def loosen_disputed_labels(stretch: Stretch) -> None:
 
 def _wave_figures(
     signal: NDArray[np.float32], frames: NDArray[np.intp]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
     """Around each of `frames`: how closely the waves repeat, and their main frequency."""
-    windows = cut_windows(signal, (frames + 0.5) * FRAME, _WIDTH // 2, _WIDTH)
+    windows = cut_windows(signal, (frames.astype(np.float64) + 0.5) * FRAME, _WIDTH // 2, _WIDTH)
     windows -= windows.mean(axis=2, keepdims=True)
     power = (np.abs(np.fft.rfft(windows, 2 * _WIDTH)) ** 2).sum(axis=1) + 1e-12
     correlation = np.fft.irfft(power)[:, :_WIDTH] / (1 - np.arange(_WIDTH) / _WIDTH)

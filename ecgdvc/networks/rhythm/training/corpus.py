@@ -50,7 +50,7 @@ _STATEMENT_SHARES = {
     frozenset({"1AVB"}): 0.06,
     frozenset(BUNDLE_BRANCH_BLOCK): 0.07,
     frozenset({"IVCD", "IRBBB", "ILBBB"}): 0.04,
-    frozenset({"WPW"}): 0.02,
+    frozenset({"WPW"}): 0.03,
     frozenset({"AFIB"}): 0.17,
     frozenset({"AFLT"}): 0.02,
     frozenset(ptbxl.SVT): 0.025,

@@ -14,7 +14,7 @@ from ecgdvc.training.onnx_export import export_onnx
 _FILTERS, _LEAD_MAPS = 16, 48
 _WAVE_STEP = FRAME // 2  # samples to one column of the maps that mark P waves
 _UPRIGHT_FRAMES, _AROUND_FRAMES = frames_in(8.25), frames_in(6.25)
-_LOSS_WEIGHTS = {"somewhere": 0.6, "conduction": 0.8, "ectopy": 1.0, "p_waves": 3.0}
+_LOSS_WEIGHTS = {"somewhere": 0.6, "conduction": 1.5, "ectopy": 3.0, "p_waves": 3.0}
 
 
 class RhythmNet(nn.Module):
@@ -66,7 +66,7 @@ class RhythmNet(nn.Module):
         losses = {
             "somewhere": -((likeliest * is_needed).sum(dim=1) / somewhere_frames.clamp(1)).mean(),
             "conduction": _where_known(conducted, conduction),
-            "ectopy": 2 * cross_entropy(by_beat, ectopy, ignore_index=-1, reduction="none").mean(),
+            "ectopy": cross_entropy(by_beat, ectopy, ignore_index=-1, reduction="none").mean(),
             "p_waves": _where_known(p_logits, p_waves),
         }
         extra = sum(_LOSS_WEIGHTS[name] * value for name, value in losses.items())
