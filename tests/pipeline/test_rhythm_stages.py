@@ -1,8 +1,10 @@
 """The rhythm network's stages, run by `dvc` on simulated databases."""
 
 import json
+import shutil
 
 import pyarrow.parquet as pq
+from ruamel.yaml import YAML
 
 from stages.imports import ROOT
 
@@ -12,13 +14,21 @@ TARGET = "stages/shipped/dvc.yaml:rhythm_scores"
 def test_an_experiment_trains_and_scores_the_rhythm_network_and_ships_nothing(project):
     shipped = (project.path / "ecgdvc/pretrained/rhythm.onnx").read_bytes()
     project.set({"rhythm": {"train": {"windows": 8}}})
+    # The other two networks' stages are stood in for by their shipped outputs.
+    (project.path / "models/shipped").mkdir()
+    for network in ("context.onnx", "detector.onnx"):
+        shutil.copy(project.path / "ecgdvc/pretrained" / network, project.path / "models/shipped")
+    graph = YAML().load(project.path / "stages/shipped/dvc.yaml")
+    for stage in ("context", "detector", "delineator"):
+        del graph["stages"][stage]
+    YAML().dump(graph, project.path / "stages/shipped/dvc.yaml")
+    (project.path / "stages/shipped/dvc.lock").unlink()
+    project.commit()
+
     ran = project.stages_run("dvc", "exp", "run", TARGET, "-S", "rhythm.train.steps=4")
-    assert [stage.rpartition(":")[2] for stage in ran[-3:]] == [
-        "rhythm_spans",
-        "rhythm",
-        "rhythm_scores",
-    ]
-    assert not any("detector" in stage or "train@" in stage for stage in ran)
+    ran = [stage.rpartition(":")[2] for stage in ran]
+    trained = [stage for stage in ran if stage.startswith(("rhythm", "dissect", "train@"))]
+    assert trained == ["rhythm_spans", "dissect", "rhythm", "rhythm_scores"]
 
     summary = json.loads((project.path / "metrics/rhythm/summary.json").read_bytes())
     assert summary["data"] == "simulated" and summary["noise"]["alone"]["total_s"] > 0

@@ -28,7 +28,9 @@ def seconds(result, *rhythms, within=(0, np.inf)):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-@pytest.mark.parametrize("rhythm", ["af", "svt", "vt", "vf", "asystole"])
+@pytest.mark.parametrize(
+    "rhythm", ["af", "svt", "vt", "vf", "asystole", "av_block", "junctional", "idioventricular"]
+)
 def test_a_long_episode_is_named_throughout_and_nowhere_else(rhythm, seed):
     result = ecgdvc.classify(episode(rhythm, 300, seed))
     names = ("vf", "vt") if rhythm == "vf" else (rhythm,)
@@ -39,11 +41,54 @@ def test_a_long_episode_is_named_throughout_and_nowhere_else(rhythm, seed):
     assert not any("--fs" in warning for warning in result.warnings)
 
 
-@pytest.mark.parametrize("rhythm", ["af", "vt", "vf", "asystole"])
+@pytest.mark.parametrize("rhythm", ["af", "vt", "vf", "av_block"])
 def test_a_ten_second_strip_of_one_lead_is_enough(rhythm):
     recording = episode(rhythm)
     strip = replace(recording, source=recording.block(80 * 360, 90 * 360)[:, :1], leads=("II",))
     assert ecgdvc.classify(strip).summary["dominant_rhythm"] == rhythm
+
+
+def test_a_strip_shows_asystole_only_if_it_shows_a_beat_too():
+    """A quiet line alone cannot be told from an open lead. Neither is ever passed as normal."""
+    signal = episode("asystole").signal[:, :1]
+    stopping, quiet = (ecgdvc.classify(signal[at * 360 :][:3600], fs=360) for at in (56, 80))
+    assert stopping.summary["dominant_rhythm"] == "asystole"
+    assert quiet.summary["dominant_rhythm"] == "unreadable"
+    assert quiet.summary["verdict"]["category"] == "inconclusive"
+
+
+@pytest.mark.parametrize("kind", ["wenckebach", "second_degree", "complete"])
+def test_a_block_has_its_kind_and_more_p_waves_than_beats(kind):
+    result = ecgdvc.classify(episode(kind))
+    longest = max(
+        (s for s in result.rhythms if s["rhythm"] == "av_block"),
+        key=lambda s: s["end_s"] - s["start_s"],
+    )
+    assert longest["kind"] == kind and seconds(result, "av_block", within=(60, 120)) > 50
+    p_waves, beats = (
+        np.diff(marks.searchsorted([62 * 360, 118 * 360]))
+        for marks in (result.p_waves, result.samples)
+    )
+    assert p_waves > 1.15 * beats
+
+
+def artefact(kind, time_s):
+    return {
+        "calibration": (time_s * 1.5 % 1 < 0.5) * 1.0,
+        "hum": 0.4 * np.sin(2 * np.pi * 50 * time_s),
+        "saturation": np.minimum(12 * np.exp(-time_s / 2.5), 5),
+    }[kind]
+
+
+@pytest.mark.parametrize("kind", ["calibration", "hum", "saturation"])
+def test_what_no_heart_does_is_unreadable(kind):
+    signal, time_s = simulate(1, 60)[0].signal[:, 0].copy(), np.arange(8 * 360) / 360
+    signal[30 * 360 : 38 * 360] = artefact(kind, time_s) + np.random.default_rng(0).normal(
+        0, 0.003, len(time_s)
+    )
+    result = ecgdvc.classify(signal, fs=360)
+    assert seconds(result, "unreadable", within=(30, 38)) > 7
+    assert seconds(result, "asystole", "vt", "vf") == 0
 
 
 def test_vt_at_220_bpm_has_its_rate_and_does_not_blame_the_sampling_rate():
@@ -106,7 +151,7 @@ def test_the_files_the_page_and_the_terminal_tell_the_same_rhythms(command, tmp_
 
 
 @pytest.mark.parametrize(
-    ("rhythm", "within_s"), [("vt", 10), ("vf", 10), ("asystole", 10), ("af", 40)]
+    ("rhythm", "within_s"), [("vt", 10), ("vf", 10), ("asystole", 10), ("av_block", 15), ("af", 40)]
 )
 def test_the_stream_announces_a_rhythm_in_time_and_then_its_end(rhythm, within_s):
     stream = ecgdvc.Stream(250)
@@ -118,9 +163,11 @@ def test_the_stream_announces_a_rhythm_in_time_and_then_its_end(rhythm, within_s
     assert [event["sample"] for event in events] == sorted(event["sample"] for event in events)
     since = [e for e in events if max(first["time_s"], 75) < e["time_s"] < 115]
     during = {e["label"] for e in since if e["event"] in ("beat", "episode")}
-    assert during <= {"vt": {"V"}, "af": {"N", "V", "v_couplet"}}.get(rhythm, set())
+    assert during <= {"vt": {"V"}, "af": {"N", "V", "v_couplet"}, "av_block": {"N", "pause"}}.get(
+        rhythm, set()
+    )
     grades = [event["label"] for event in events if event["event"] == "grade"]
-    assert ("yellow" if rhythm == "af" else "red") in grades
+    assert ("yellow" if rhythm in ("af", "av_block") else "red") in grades
 
 
 def test_real_noise_is_never_vf(real_data):
@@ -141,11 +188,47 @@ def test_a_short_vt_gains_no_beat_in_the_pause_after_it(seed):
     assert ecgdvc.classify(recording).samples == pytest.approx(truth.beats()[0], abs=20)
 
 
-@pytest.mark.parametrize(("rate_bpm", "least_share"), [(150, 0.9), (165, 0.9), (180, 0.5)])
+@pytest.mark.parametrize("rate_bpm", [150, 165, 180])
 @pytest.mark.parametrize("name", ["mitdb/114", "mitdb/220", "svdb/827"])
-def test_sinus_rhythm_played_fast_stays_mostly_normal(real_data, name, rate_bpm, least_share):
+def test_sinus_rhythm_played_fast_stays_mostly_normal(real_data, name, rate_bpm):
     signal = wfdb.rdrecord(real_data / name).p_signal
     marks = wfdb.rdann(str(real_data / name), "atr").sample[:300]
     fs_hz = np.median(np.diff(marks)) * rate_bpm / 60
     result = ecgdvc.classify(signal[: marks[-1]], fs=fs_hz)
-    assert (result.labels == "N").mean() > least_share
+    assert (result.labels == "N").mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["mitdb/116", "mitdb/205", "mitdb/220", "svdb/827"])
+def test_sinus_rhythm_sped_up_smoothly_to_190_stays_normal_and_sinus(real_data, name):
+    record, marks = wfdb.rdrecord(real_data / name), wfdb.rdann(str(real_data / name), "atr")
+    normal = np.convolve(np.array(marks.symbol) == "N", np.ones(200), "valid").argmax()
+    beats = marks.sample[normal : normal + 200]
+    own_bpm = 60 * record.fs / np.median(np.diff(beats))
+    speeds = np.interp(np.arange(beats[0], beats[-1]), beats[[20, 140]], [1, 190 / own_bpm])
+    played_s = np.cumsum(1 / speeds) / record.fs
+    leads = [
+        np.interp(np.arange(0, played_s[-1], 0.002), played_s, lead)
+        for lead in record.p_signal[beats[0] + 30 : beats[-1] + 30].T
+    ]
+    result = ecgdvc.classify(np.transpose(leads), fs=500)
+    assert len(result) == pytest.approx(199, abs=1) and set(result.labels) == {"N"}
+    assert [span["rhythm"] for span in result.rhythms] == ["sinus"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start_s", "end_s", "rhythm"),
+    [
+        ("vfdb/420", 1500, 1600, "vt"),
+        ("vfdb/426", 800, 900, "vf"),
+        ("cudb/cu01", 230, 330, "vf"),
+        ("cinc2015/a754s", 84, 100, "asystole"),
+        ("mitdb/231", 130, 190, "av_block"),
+    ],
+)
+def test_a_real_dangerous_rhythm_is_named(real_data, name, start_s, end_s, rhythm):
+    if not (real_data / f"{name}.hea").is_file():
+        pytest.skip(f"no {name}")
+    result = ecgdvc.classify(real_data / name)
+    least_s = 4 if rhythm == "asystole" else 0.8 * (end_s - start_s)  # an alarm's lies somewhere
+    assert seconds(result, rhythm, within=(start_s, end_s)) >= least_s
+    assert result.summary["verdict"]["urgency"] in ("emergency", "soon")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ecgdvc.core.labels import N
 from ecgdvc.datasets.composition.augmentation.draws import log_uniform, weighted
 from ecgdvc.datasets.composition.augmentation.noise import Noise
 from ecgdvc.datasets.composition.clocks.composer import compose
@@ -24,7 +25,7 @@ from ecgdvc.networks.rhythm.training import corpus as real
 from ecgdvc.networks.rhythm.training.targets import Targets, as_flags, targets_of
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import holding
-from ecgdvc.signal.resample import FRAME, frames_in
+from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in
 from ecgdvc.training.schedule import Schedule
 
 WINDOW_FRAMES = frames_in(10)  # a resting ECG's length
@@ -33,14 +34,18 @@ _WINDOWS_PER_STRETCH = 4  # preparing a stretch costs more than one window's gra
 _POOL_STEPS = 40  # over which a stretch's windows are spread
 # Each set's number of leads and share of the windows, and the shares of its real sources.
 LEAD_SETS = {
-    "one_lead": (1, 0.7, {"resting": 0.41, "strip": 0.27, "long": 0.24, "alarm": 0.08}),
-    "two_leads": (2, 0.22, {"resting": 0.2, "long": 0.62, "alarm": 0.18}),
+    "one_lead": (
+        1,
+        0.7,
+        {"resting": 0.41, "strip": 0.27, "long": 0.24, "alarm": 0.08, "fast_sinus": 0.06},
+    ),
+    "two_leads": (2, 0.22, {"resting": 0.2, "long": 0.62, "alarm": 0.18, "fast_sinus": 0.08}),
     "four_leads": (4, 0.08, {"resting": 1.0}),
 }
 # Of a resting ECG's I, II, V1 and V5: each alone, then III, aVF and aVR.
 _USUAL_LEADS = np.array([*np.eye(4), [-1, 1, 0, 0], [-0.5, 1, 0, 0], [-0.5, -0.5, 0, 0]])
 _USUAL_LEAD_ODDS = np.cumsum([0.25, 0.22, 0.07, 0.08, 0.03, 0.03, 0.02])  # the rest are mixtures
-_NEAR_SPEEDS, _SINUS_SPEEDS = (0.84, 1.2), (0.65, 2.0)
+_NEAR_SPEEDS, _FAST_SINUS_BPM, _MOST_SPEED = (0.84, 1.2), (115, 195), 3.6
 _CUTOFFS_HZ = (18.0, 26.0, 50.0, 50.0)
 _NO_PULSE = one_of("vt", "vf", "asystole")
 _NOT_SHRUNK = 0.6
@@ -57,10 +62,8 @@ class _Stretches:
     def __init__(self, corpus: real.Corpus, generated_share: float, rng: Generator) -> None:
         self.rng, self.generated_share = rng, generated_share
         self.noise, self.dry = Noise(corpus.noise, rng), StripBank(corpus.supplements)
-        self.donors, self.series = (
-            Donors(corpus.resting, corpus.hand_held),
-            RrSeries(corpus.supplements),
-        )
+        self.donors = Donors(corpus.resting, corpus.hand_held)
+        self.series = RrSeries(corpus.supplements)
         self.resting = real.ByStatement(corpus.resting, rng)
         self.ventricular = real.ByLabel(corpus.long_records, {"vt": 1, "vf": 1}, rng)
         by_label = {
@@ -72,6 +75,9 @@ class _Stretches:
             name: partial(self._recorded, source) for name, source in by_label.items() if source
         }
         self.sources["resting"] = self._resting
+        calm = [*corpus.long_records, *corpus.strips]
+        if sinus := real.ByLabel(calm, {"sinus": 0.8, "healthy": 0.2}, rng):
+            self.sources["fast_sinus"] = partial(self._fast_sinus, sinus)
 
     def draw(self, leads: int, shares: dict[str, float]) -> _Prepared:
         rng = self.rng
@@ -81,10 +87,10 @@ class _Stretches:
                 stretch = stretch.played_at(1, rng.choice(_CUTOFFS_HZ[:2]))
             return self._disturbed(stretch, 1)
         source = weighted(rng, {name: shares[name] for name in shares if name in self.sources})
-        stretch = self._at_any_rate(self.sources[source](leads))
-        stretch.signal /= (
-            np.sort(frame_peaks(stretch.signal))[:, [len(stretch.rhythms) * 9 // 10]] + 1e-6
-        )
+        stretch = self.sources[source](leads)
+        if source != "fast_sinus":
+            stretch = self._at_a_near_rate(stretch)
+        _scale_to_qrs_height(stretch)
         return self._disturbed(stretch, 0.35 if source in ("strip", "alarm") else 0.7)
 
     def _mixing(self, leads: int) -> NDArray[np.float32]:
@@ -92,23 +98,22 @@ class _Stretches:
         rng = self.rng
         if leads == _USUAL_LEADS.shape[1] and rng.random() < 0.6:
             return np.eye(leads, dtype=np.float32)
-        choices = np.vstack([_USUAL_LEADS, np.zeros(4)])[
-            _USUAL_LEAD_ODDS.searchsorted(rng.random(leads))
-        ]
+        picks = _USUAL_LEAD_ODDS.searchsorted(rng.random(leads))
+        usual = _USUAL_LEADS.take(picks, axis=0, mode="clip")
         mixtures = rng.normal(0, [1, 1, 0.4, 0.5], (leads, 4))
-        return np.where(choices.any(axis=1, keepdims=True), choices, mixtures).astype(np.float32)
+        return np.where(picks[:, None] < len(_USUAL_LEADS), usual, mixtures).astype(np.float32)
 
     def _resting(self, leads: int) -> Stretch:
         stretch = self.resting.draw().stretch()
         stretch.signal = self._mixing(leads) @ stretch.signal
         return stretch
 
-    def _recorded(self, source: real.ByLabel, leads: int) -> Stretch:
+    def _recorded(self, source: real.ByLabel, leads: int, frames: int = _STRETCH_FRAMES) -> Stretch:
         """Other electrode positions see other mixtures of the same heart."""
-        rng, stretch = self.rng, source.around(_STRETCH_FRAMES)
+        rng, stretch = self.rng, source.around(frames)
         own = len(stretch.signal)
         order = np.eye(own)[np.resize(np.arange(own)[:: 1 if rng.random() < 0.65 else -1], leads)]
-        # An alarm's other lead is often off, or all that shows the heart, so it is never left out.
+        # A true alarm's second lead is often noise, which would bury the few beats that count.
         if stretch.somewhere[0] == 0 and rng.random() < 0.4:
             order = order + rng.normal(0, 0.5, order.shape)
         stretch.signal = order.astype(np.float32) @ stretch.signal
@@ -116,17 +121,20 @@ class _Stretches:
         stretch.rhythms[is_flat] |= one_of("unreadable")
         return stretch
 
-    def _at_any_rate(self, stretch: Stretch) -> Stretch:
-        """Sinus rhythm stays itself at rates at which another rhythm would not."""
-        rng, draw = self.rng, self.rng.random()
-        if draw < 0.45 or stretch.somewhere[0]:
+    def _fast_sinus(self, source: real.ByLabel, leads: int) -> Stretch:
+        """Sinus rhythm played as fast as it can go, or speed alone would come to mean SVT."""
+        stretch = self._recorded(source, leads, 2 * _STRETCH_FRAMES)
+        is_plain = len(stretch.beats) > 9 and (stretch.classes == N).all()
+        if not (is_plain and (stretch.rhythms == one_of("sinus")).all()):
             return stretch
-        is_free = draw > 0.88 and (stretch.rhythms == one_of("sinus")).all()
-        is_free = is_free and not (stretch.classes > 0).any()
-        slowest, fastest = _SINUS_SPEEDS if is_free else _NEAR_SPEEDS
-        if len(stretch.beats) > 2:  # no sinus node passes 195 bpm
-            fastest = max(min(fastest, np.median(np.diff(stretch.beats)) / 39), 1.05)
-        return stretch.played_at(log_uniform(rng, slowest, fastest), rng.choice(_CUTOFFS_HZ))
+        own_bpm = 60 * FS_HZ / np.median(np.diff(stretch.beats))
+        speed = self.rng.uniform(*_FAST_SINUS_BPM) / own_bpm
+        return stretch.played_at(min(speed, _MOST_SPEED), self.rng.choice(_CUTOFFS_HZ))
+
+    def _at_a_near_rate(self, stretch: Stretch) -> Stretch:
+        if self.rng.random() < 0.5 or stretch.somewhere[0]:
+            return stretch
+        return stretch.played_at(log_uniform(self.rng, *_NEAR_SPEEDS), self.rng.choice(_CUTOFFS_HZ))
 
     def _disturbed(self, stretch: Stretch, severity: float) -> _Prepared:
         """`severity` scales the chance of each disturbance."""
@@ -138,7 +146,9 @@ class _Stretches:
         if is_calm and befalls(0.05):
             disturbances.add_tremor(stretch, rng)
         elif is_calm and self.ventricular and befalls(0.025):
-            disturbances.splice(stretch, self._unit(self.ventricular.around(_STRETCH_FRAMES)), rng)
+            disturbances.splice(
+                stretch, _scale_to_qrs_height(self.ventricular.around(_STRETCH_FRAMES)), rng
+            )
         if np.isin(
             stretch.rhythms, [one_of("vt"), one_of("vf"), one_of("asystole")]
         ).any() and befalls(0.15):
@@ -157,10 +167,11 @@ class _Stretches:
             disturbances.add_false_spikes(stretch, rng)
         return _prepared(stretch)
 
-    @staticmethod
-    def _unit(stretch: Stretch) -> Stretch:
-        stretch.signal /= np.abs(stretch.signal).max(axis=1, keepdims=True) / 1.3 + 1e-6
-        return stretch
+
+def _scale_to_qrs_height(stretch: Stretch) -> Stretch:
+    peaks = np.sort(frame_peaks(stretch.signal))
+    stretch.signal /= peaks[:, [peaks.shape[1] * 9 // 10]] + 1e-6
+    return stretch
 
 
 def _prepared(stretch: Stretch) -> _Prepared:
