@@ -15,7 +15,7 @@ from ecgdvc.core.labels import CLASSES, S
 from ecgdvc.signal.masks import Mask, bridge_brief_gaps, holding
 from ecgdvc.signal.resample import FRAME_S, frames_in
 
-BARRED = -1000.0  # for each frame, where a rhythm cannot be
+BARRED = -1e6  # for a frame in which a rhythm cannot be. No sum of other scores is as low
 _GIVEN_NATS = 30.0  # a run that the user has labelled is not in doubt
 _NEEDS_BEATS = ~np.isin(range(len(names.RHYTHMS)), (*names.BEATLESS, names.VT))
 # V beats cannot tell VT from the waves of VF, nor an escape rhythm from that of a complete block.

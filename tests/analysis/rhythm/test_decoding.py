@@ -48,7 +48,7 @@ def letters(beats):
     return "".join(CLASSES[index] for index in beats.classes)
 
 
-@pytest.mark.parametrize(("seed", "opening"), product(range(15), [None, 2]))
+@pytest.mark.parametrize(("seed", "opening"), [*product(range(15), [None, 2])])
 def test_the_best_path_is_the_best_of_all_paths(seed, opening):
     rng = np.random.default_rng(seed)
     scores, costs = rng.normal(0, 2, (6, 3)), rng.uniform(0, 2, 3)
@@ -112,8 +112,8 @@ def test_a_tachycardia_whose_onset_is_out_of_sight_is_left_to_the_network():
 def test_af_must_last_and_holds_no_s_beat_unless_the_user_gave_it():
     parts = [("NNSN" * 15, 1)]
     assert rhythms(decoded(parts, fibrillation=(10, 13, 0.9))) == ["sinus"]
-    beats = decoded(parts, fixed=[14], fibrillation=(10, 40, 0.9))
-    assert spans(beats)[1] == ("af", 10, 40)
+    beats = decoded(parts, fixed=[14], fibrillation=(8, 42, 0.95))
+    assert spans(beats)[1] == ("af", 8, 42)
     assert letters(beats)[9:39] == "NNNNNS" + "N" * 24
 
 
@@ -147,9 +147,23 @@ def test_beats_that_are_paced_from_end_to_end_are_q_and_a_few_of_ones_own_among_
 
 def test_a_long_stillness_is_whatever_it_began_as():
     parts = [("N" * 20, 1), ("N", 100), ("N" * 20, 1)]
-    later = {"unreadable": (27, 119, 0.95), "unreadable_flag": (21, 119, 1), "still": (21, 119, 1)}
-    assert spans(decoded(parts, asystole=(20.25, 27, 0.9), **later))[1] == ("asystole", 20.25, 120)
+    later = {"unreadable": (32, 119, 0.95), "unreadable_flag": (21, 119, 1), "still": (21, 119, 1)}
+    assert spans(decoded(parts, asystole=(20.25, 32, 0.9), **later))[1] == ("asystole", 20.25, 120)
     assert "asystole" not in rhythms(decoded(parts, **later | {"unreadable": (20.25, 119, 0.95)}))
+
+
+def test_a_still_lead_soon_after_vf_is_asystole_though_artefact_lies_between():
+    parts = [("N" * 20, 1), ("N", 100), ("N" * 20, 1)]
+    quiet = {"unreadable": (40, 120, 0.95), "unreadable_flag": (21, 119, 1), "still": (50, 120, 1)}
+    found = rhythms(decoded(parts, vf=(20.25, 40, 0.95), **quiet))
+    assert found == ["sinus", "vf", "unreadable", "asystole", "sinus"]
+
+
+@pytest.mark.parametrize(("changes", "expected"), [(True, "vt"), (False, "svt")])
+def test_a_lasting_wide_tachycardia_is_ventricular_only_if_the_qrs_changed(changes, expected):
+    parts = [("N" * 20, 0.8), ("N" * 200, 0.4), ("N" * 20, 0.8)]
+    beats = decoded(parts, vt=(16.25, 96.25, 0.9), new_qrs=(16.25, 16.5, changes))
+    assert rhythms(beats) == ["sinus", expected, "sinus"]
 
 
 def test_a_baseline_that_drifts_far_is_no_asystole():

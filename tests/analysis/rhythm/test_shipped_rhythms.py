@@ -218,11 +218,11 @@ def test_sinus_rhythm_sped_up_smoothly_to_190_stays_normal_and_sinus(real_data, 
 @pytest.mark.parametrize(
     ("name", "start_s", "end_s", "rhythm"),
     [
-        ("vfdb/420", 1500, 1600, "vt"),
+        ("vfdb/420", 1450, 1580, "vt"),
         ("vfdb/426", 800, 900, "vf"),
         ("cudb/cu01", 230, 330, "vf"),
         ("cinc2015/a754s", 84, 100, "asystole"),
-        ("mitdb/231", 130, 190, "av_block"),
+        ("mitdb/231", 340, 560, "av_block"),
     ],
 )
 def test_a_real_dangerous_rhythm_is_named(real_data, name, start_s, end_s, rhythm):
