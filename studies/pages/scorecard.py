@@ -85,6 +85,11 @@ _README = {
     ),
     "False episodes in healthy people, per 24 h (n)": "healthy.episodes_per_day",
 }
+_ON_CARD = {
+    title: keys
+    for title, keys in _ON_FOLDS.items()
+    if keys.startswith(("rhythms.", "alarms.", "healthy.episodes"))
+}
 _GROUPS = {"folds": "`mitdb` DS1 and `svdb`", "ds2": "DS2", "paced": "Paced records"}
 
 
@@ -92,7 +97,16 @@ def blocks(root: Path) -> dict[str, str]:
     card = read_metrics(root, "scorecard")
     held_out, both = card["held_out"], (card["held_out"], card["shipped"])
     return {
-        "scorecard-headline": table(["Percent, or a count (n)", ""], _rows(_README, held_out)),
+        "scorecard-headline": table(
+            ["Percent, or a count (n)", "Held out"], _rows(_README, held_out)
+        ),
+        "card-scores": "\n\n".join(
+            [
+                _beats({"folds": held_out["beats"]["folds"]}),
+                _rhythms(held_out["rhythms"]["by_name"]),
+                table(["Percent, or a count (n)", "Held out"], _rows(_ON_CARD, held_out)),
+            ]
+        ),
         "scorecard-folds": table(
             ["Percent, or a count (n)", "Held out", "Shipped, which trained on them"],
             _rows(_ON_FOLDS, *both),
@@ -130,9 +144,9 @@ def _figure(figures: Figures, key: str) -> str:
 
 def _beats(groups: Figures) -> str:
     rows = [
-        [title, name, *(own[key] for key in ("se", "ppv", "f1", "mean_f1", "patients"))]
-        for group, title in _GROUPS.items()
-        for name, own in groups[group].items()
+        [_GROUPS[group], name, *(own[key] for key in ("se", "ppv", "f1", "mean_f1", "patients"))]
+        for group, classes in groups.items()
+        for name, own in classes.items()
     ]
     return table(["Patients", "Class", "Se", "+P", "F1", "Mean F1", "Patients in it"], rows)
 

@@ -7,6 +7,7 @@ import torch
 from ruamel.yaml import YAML
 
 from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.labels import S
 from ecgdvc.io.wfdb.annotations import read_annotations
 from ecgdvc.io.wfdb.record import read_wfdb
@@ -17,6 +18,7 @@ from ecgdvc.networks.detector.training.network import DetectorNetwork
 from ecgdvc.networks.rhythm.inference import TIMING_ROWS
 from ecgdvc.networks.rhythm.training.network import RhythmNet
 from ecgdvc.pretrained.runtime import FOLDER
+from ecgdvc.scoring.metrics import confusion_at_detected
 from ecgdvc.signal.windows import WIDTH
 
 ROOT = Path(__file__).parents[2]
@@ -65,20 +67,19 @@ def test_the_classifier_reads_no_further_than_its_stated_reach():
     assert int(rhythm.grad[0].abs().sum(dim=1).nonzero().max()) == NETWORK_REACH
 
 
-def test_the_shipped_weights_give_the_cards_scores(real_data):
-    true, called = [], []
+def test_the_shipped_weights_give_the_published_scores(real_data):
+    matrices = []
     for name in YAML(typ="safe").load(ROOT / "params.yaml")["datasets"]["mitdb"]["test"]:
-        samples, classes = read_annotations(real_data / f"mitdb/{name}.atr").beats("chazal")
-        true.append(classes)
-        called.append(
-            label_beats(read_wfdb(real_data / f"mitdb/{name}.hea"), positions=samples).classes
-        )
-    true, called = np.concatenate(true), np.concatenate(called)
-    card = (FOLDER / "MODEL_CARD.md").read_text("utf-8").splitlines()
-    row = next(line for line in card if line.startswith("| DS2, reference positions"))
+        recording = read_wfdb(real_data / f"mitdb/{name}.hea")
+        beats = label_beats(recording)
+        true = read_annotations(real_data / f"mitdb/{name}.atr")
+        found = Annotations.of_beats(beats.samples, beats.classes)
+        matrices.append(confusion_at_detected(true, found, recording))
+    matrix = np.sum(matrices, axis=0)
+    page = (ROOT / "docs/classifier.md").read_text("utf-8").splitlines()
+    row = next(line for line in page if line.startswith("| DS2 |"))
     for index, cell in enumerate(row.split("|")[2:6]):
-        hits = ((true == index) & (called == index)).sum()
-        f1 = 200 * hits / ((true == index).sum() + (called == index).sum())
+        f1 = 200 * matrix[index, index] / (matrix[index].sum() + matrix[:, index].sum())
         assert float(cell.split()[0]) == pytest.approx(f1, abs=0.25)
 
 
