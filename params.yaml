@@ -89,8 +89,9 @@ rhythm:
     least_earliness: 0.08
     abrupt_onset: 0.13
     onset_beats: 6
-    ectopy_weights: {S: 0.4, V: 0.4}
-    ectopy_shifts: {S: 1.5, V: 0.5}
+    ectopy_weights: {S: [0.7, 0.5], V: [0.75, 0.3]}
+    ectopy_shifts: {S: [-1, 1], V: [-2, -1]}
+    cut_off_s: 0.15
     conduction_logits: {first_degree_block: 0, bundle_branch_block: 0, pre_excitation: 0}
     still_share: 0.3
     sight_s: 10

@@ -25,6 +25,7 @@ from studies.scorecard.observations import Observation, observe
 Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
+    "cut_off_s",
     "s_beat_nats",
     "least_earliness",
     "abrupt_onset",
@@ -41,8 +42,8 @@ def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
     def changed(field: str, value: Any) -> DecoderSettings:
         return replace(settings, **{field: value})
 
-    def zeroed(field: str, key: str) -> DecoderSettings:
-        return changed(field, getattr(settings, field) | {key: 0})
+    def zeroed(field: str, key: str, zero: Any = 0) -> DecoderSettings:
+        return changed(field, getattr(settings, field) | {key: zero})
 
     def for_no_rhythm(field: str) -> DecoderSettings:
         rhythms = {name: replace(own, **{field: 0}) for name, own in settings.rhythms.items()}
@@ -55,7 +56,7 @@ def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
             for key in settings.run_nats_per_s
         },
         **{
-            f"ectopy_weights.{key}": zeroed("ectopy_weights", key)
+            f"ectopy_weights.{key}": zeroed("ectopy_weights", key, (0, 0))
             for key in settings.ectopy_weights
         },
         **{field: changed(field, 0) for field in _SINGLE_RULES},

@@ -21,8 +21,8 @@ from ecgdvc.analysis.beats.second_opinion import with_second_opinion
 from ecgdvc.analysis.rhythm.evidence import Evidence
 from ecgdvc.analysis.rhythm.names import AF, BEATLESS, UNREADABLE, VF
 from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
-from ecgdvc.analysis.rhythm.spans import frames_of, with_rhythms
-from ecgdvc.core.labels import CLASSES
+from ecgdvc.analysis.rhythm.spans import frames_of, overruled, with_rhythms
+from ecgdvc.core.labels import CLASSES, N, Q
 from ecgdvc.core.recording import Recording
 from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.core.threads import usable_cores
@@ -59,7 +59,17 @@ class Undecoded:
         beats, fixed = self.beats, slice(None if self.ectopy is None else 0)
         # Another model's labels stay as it gave them, since they are what its user is studying.
         if self.ectopy is not None:
-            weighed = with_second_opinion(beats.probabilities, self.ectopy, settings)
+            weighed = with_second_opinion(
+                beats.probabilities, self.ectopy, len(beats.samples), settings
+            )
+            ends = (
+                np.array([0, beats.n_samples])
+                + np.array([1, -1]) * settings.cut_off_s * beats.fs_hz
+            )
+            first, stop = beats.samples.searchsorted(ends)
+            for cut_off in (weighed[:first], weighed[stop:]):
+                classes = np.where(cut_off.argmax(axis=1) == Q, Q, N).astype(np.int8)
+                cut_off[:] = overruled(cut_off, classes)
             beats = replace(beats, probabilities=weighed)
         beats = with_rhythms(beats, self.evidence, fixed, settings)
         if beats.p_waves is not None:

@@ -1,7 +1,7 @@
 """Weighs the rhythm network's view of each beat into the classifier's.
 
-The classifier knows a patient's own beats well. The rhythm network sees only a few seconds, but
-has met thousands of people, and sees their P waves.
+The classifier knows a patient's own beats well, once it has seen enough of them. The rhythm
+network sees only a few seconds, but has met thousands of people, and sees their P waves.
 """
 
 import numpy as np
@@ -9,22 +9,36 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
 from ecgdvc.core.labels import CLASSES, F, N, Q, S, V
+from ecgdvc.models.context.inputs import TEMPLATE_SPAN
 
 _LEAST = 1e-4  # keeps either network from being sure beyond the other's reach
 
 
 def with_second_opinion(
-    probabilities: NDArray[np.float32], ectopy: NDArray[np.floating], settings: DecoderSettings
+    probabilities: NDArray[np.float32],
+    ectopy: NDArray[np.floating],
+    beats_seen: int,
+    settings: DecoderSettings,
 ) -> NDArray[np.float32]:
-    """`probabilities`, given each beat's `ectopy`: that network's logits of S and V against N."""
-    weighed = probabilities + np.float32(_LEAST)
+    """The classifier's `probabilities`, moved towards the other's.
+
+    Args:
+        probabilities: A row per beat.
+        ectopy: For each, the rhythm network's logits of S and of V against N.
+        beats_seen: How many of this patient's the classifier had to compare them with.
+        settings: The weights and shifts.
+    """
+    weighed, surest = probabilities + np.float32(_LEAST), -np.log(_LEAST)
     # It is not taught fusion and paced beats, so it has no view of those.
     has_view = 1 - probabilities[:, F] - probabilities[:, Q]
     for logits, ectopic in zip(ectopy.T, (S, V), strict=True):
-        name, own = CLASSES[ectopic], np.log(weighed[:, ectopic] / weighed[:, N])
-        other = (logits + np.float32(settings.ectopy_shifts[name])).clip(
-            np.log(_LEAST), -np.log(_LEAST)
+        weight, shift = (
+            np.float32(np.interp(beats_seen, [0, TEMPLATE_SPAN], by_class[CLASSES[ectopic]]))
+            for by_class in (settings.ectopy_weights, settings.ectopy_shifts)
         )
-        weighed[:, ectopic] *= np.exp(settings.ectopy_weights[name] * has_view * (other - own))
+        own = np.log(weighed[:, ectopic] / weighed[:, N])
+        weighed[:, ectopic] *= np.exp(
+            weight * has_view * ((logits + shift).clip(-surest, surest) - own)
+        )
     weighed /= weighed.sum(axis=1, keepdims=True)
     return weighed

@@ -26,6 +26,9 @@ class PastBeats:
         self._beats_since_usual = 0
         self._familiar = FamiliarShapes(leads)
 
+    def __len__(self) -> int:
+        return len(self._rr_s)
+
     def judge(
         self, windows: NDArray[np.float32], rr_s: NDArray[np.float64], aside: Mask, settled: int
     ) -> Judgement:

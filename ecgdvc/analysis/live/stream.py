@@ -133,7 +133,9 @@ class Stream:
         positions, probabilities = positions[kept], probabilities[kept[: len(probabilities)]]
         own_frames = (positions[: len(probabilities)] // FRAME).astype(np.intp) - first_frame
         ectopy = reading.outputs.ectopy.T[own_frames]
-        probabilities = with_second_opinion(probabilities, ectopy, shipped_settings())
+        probabilities = with_second_opinion(
+            probabilities, ectopy, len(self._past), shipped_settings()
+        )
         rhythms, probabilities, changes = self._rhythm.decide(
             reading, first_frame, frames, positions[: len(probabilities)], probabilities
         )

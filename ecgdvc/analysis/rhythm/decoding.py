@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.best_path import best_path
 from ecgdvc.analysis.rhythm.episodes import RUN_BEATS, chains
-from ecgdvc.analysis.rhythm.evidence import Evidence, is_beatless
+from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of, is_beatless
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import Run, find_runs
 from ecgdvc.analysis.rhythm.scores import BARRED, FrameScores
@@ -138,14 +138,17 @@ def _by_onset(
             beats.step_near(own.stop, _NEAR_BEATS, False),
         )
         is_gradual = max(steps) < settings.abrupt_onset < beats.quickening(own, _EXERTION_BEATS)
-        return names.SINUS if is_gradual else rhythm
+        is_wide = chance_of(evidence[beats.frames[own]], "vt", "vf").mean() > 0.5
+        return (names.OTHER if is_wide else names.SINUS) if is_gradual else rhythm
     if rhythm not in _HOMES[V] or not 0 < settings.onset_beats <= own.stop - own.start:
         return rhythm
     onset = slice(max(own.start - settings.onset_beats, 0), own.start + settings.onset_beats)
     is_usual = np.mean(among(beats.classes[onset], (N, S))) > 0.8  # a V beat may set it off
     if not is_usual or evidence["new_qrs"][beats.frames[onset]].any():
         return rhythm
-    return names.SVT if rhythm == names.VT and before == names.SINUS else before
+    if before != names.SINUS:
+        return before
+    return names.SVT if rhythm == names.VT else names.OTHER
 
 
 def _agreeing(

@@ -32,9 +32,11 @@ class DecoderSettings:
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early
     onset_beats: int  # a long VT that begins with so many of the usual QRS is supraventricular
-    # How much the rhythm network's view of a beat counts beside the classifier's, for S and V.
-    ectopy_weights: dict[str, float]
-    ectopy_shifts: dict[str, float]  # added to its logits
+    # How much the rhythm network's view of an S or V beat counts beside the classifier's, and what
+    # is added to its logit. Each pair is for a recording with no other beats, and with plenty.
+    ectopy_weights: dict[str, tuple[float, float]]
+    ectopy_shifts: dict[str, tuple[float, float]]
+    cut_off_s: float  # a beat so near an end of the recording is not whole, and so is not ectopic
     conduction_logits: dict[str, float]  # above which a beat speaks for each of `CONDUCTION`
     still_share: float  # of the last beats' height, under which a lead is still
     sight_s: float  # for how long the network recalls what came before a still lead
