@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,12 +17,10 @@ from ecgdvc.analysis.beats.gathering import Gathered, Growing, return_freed_memo
 from ecgdvc.analysis.beats.judging import judge_beats
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import load_other_model
-from ecgdvc.analysis.beats.second_opinion import with_second_opinion
-from ecgdvc.analysis.rhythm.evidence import Evidence
-from ecgdvc.analysis.rhythm.names import AF, BEATLESS, UNREADABLE, VF
-from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
-from ecgdvc.analysis.rhythm.spans import frames_of, overruled, with_rhythms
-from ecgdvc.core.labels import CLASSES, N, Q
+from ecgdvc.analysis.beats.undecoded import Undecoded
+from ecgdvc.analysis.rhythm.settings import shipped_settings
+from ecgdvc.analysis.rhythm.spans import frames_of
+from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.recording import Recording
 from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.core.threads import usable_cores
@@ -31,7 +29,6 @@ from ecgdvc.models.context import shipped
 from ecgdvc.models.context.inputs import GROUP, intervals_s
 from ecgdvc.models.context.timing import REACH
 from ecgdvc.signal.conditioning import to_conditioned
-from ecgdvc.signal.rows import among
 from ecgdvc.signal.windows import WIDTH
 
 if TYPE_CHECKING:
@@ -43,39 +40,6 @@ _MOST_THREADS = 8
 
 # Each beat's windows, RR interval and leads set aside, and which of the beats are wanted.
 Chunk = tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.bool_], slice]
-
-
-@dataclass(frozen=True, eq=False)
-class Undecoded:
-    """All that the networks made of a recording."""
-
-    beats: LabelledBeats  # as the classifier alone labels them
-    evidence: Evidence
-    ectopy: NDArray[np.float16] | None  # the rhythm network's; None beside another model
-    are_given: bool  # the beats' positions
-
-    def decoded(self, settings: DecoderSettings) -> LabelledBeats:
-        """The beats and their rhythms, made to agree."""
-        beats, fixed = self.beats, slice(None if self.ectopy is None else 0)
-        # Another model's labels stay as it gave them, since they are what its user is studying.
-        if self.ectopy is not None:
-            weighed = with_second_opinion(
-                beats.probabilities, self.ectopy, len(beats.samples), settings
-            )
-            ends = (
-                np.array([0, beats.n_samples])
-                + np.array([1, -1]) * settings.cut_off_s * beats.fs_hz
-            )
-            first, stop = beats.samples.searchsorted(ends)
-            for cut_off in (weighed[:first], weighed[stop:]):
-                classes = np.where(cut_off.argmax(axis=1) == Q, Q, N).astype(np.int8)
-                cut_off[:] = overruled(cut_off, classes)
-            beats = replace(beats, probabilities=weighed)
-        beats = with_rhythms(beats, self.evidence, fixed, settings)
-        if beats.p_waves is not None:
-            has_none = among(beats.rhythms_at(beats.p_waves), (AF, VF, UNREADABLE))
-            beats = replace(beats, p_waves=beats.p_waves[~has_none])
-        return beats if self.are_given else beats.without(among(beats.beat_rhythms, BEATLESS))
 
 
 def label_beats(

@@ -20,7 +20,7 @@ from ecgdvc.analysis.rhythm.evidence import Evidence, is_beatless, read_rhythm
 from ecgdvc.analysis.rhythm.names import BEATLESS, UNREADABLE
 from ecgdvc.analysis.rhythm.settings import shipped_settings
 from ecgdvc.analysis.rhythm.spans import first_samples
-from ecgdvc.core.labels import CLASSES
+from ecgdvc.core.labels import CLASSES, N
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels.limits import MOST_LEADS, check_rate
 from ecgdvc.models.context.inputs import intervals_s
@@ -136,8 +136,10 @@ class Stream:
         probabilities = with_second_opinion(
             probabilities, ectopy, len(self._past), shipped_settings()
         )
+        # Later marks are not judged yet, but without them a slow rhythm would seem to have stopped.
+        unjudged = np.eye(len(CLASSES), dtype=np.float32)[[N] * (len(positions) - len(ectopy))]
         rhythms, probabilities, changes = self._rhythm.decide(
-            reading, first_frame, frames, positions[: len(probabilities)], probabilities
+            reading, first_frame, frames, positions, np.vstack([probabilities, unjudged])
         )
         samples = to_samples(positions, self.fs_hz, self._count).tolist()
         beat_frames = (positions // FRAME).tolist()

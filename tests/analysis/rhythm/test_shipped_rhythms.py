@@ -170,6 +170,20 @@ def test_the_stream_announces_a_rhythm_in_time_and_then_its_end(rhythm, within_s
     assert ("yellow" if rhythm in ("af", "av_block") else "red") in grades
 
 
+def test_the_stream_takes_no_slow_rhythm_for_a_standstill():
+    recording, truth = simulate(1, 90, 250, rhythms=[("sinus", 90)])
+    beats = truth.beats()[0][truth.beats()[1] == 0]
+    first = next(
+        beat for beat, gap in zip(beats[1:], np.diff(beats)[1:], strict=False) if gap > 170
+    )
+    one_beat = recording.signal[first - 70 : first + 110] * np.hanning(180)[:, None] ** 0.1
+    signal = np.tile(np.vstack([one_beat, np.zeros((470, 2))]), (25, 1))  # 23 bpm
+    stream = ecgdvc.Stream(250)
+    events = stream.push(signal + np.random.default_rng(0).normal(0, 0.005, signal.shape))
+    assert sum(event["event"] == "beat" for event in events + stream.finish()) == 25
+    assert not {"asystole", "unreadable"} & {event["label"] for event in events}
+
+
 def test_real_noise_is_never_vf(real_data):
     for name in ("bw", "em", "ma"):
         noise = wfdb.rdrecord(real_data / "nstdb" / name, sampfrom=325_000).p_signal
