@@ -85,6 +85,7 @@ rhythm:
       unreadable: {change_nats: 3, nats_per_s: 0, shortest_s: 0}
     other_chance: 0.15
     run_nats_per_s: {V: 12, S: 16, Q: 6}
+    vt_doubt: 5
     s_beat_nats: 10
     least_earliness: 0.08
     abrupt_onset: 0.13

@@ -26,6 +26,7 @@ Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
     "cut_off_s",
+    "vt_doubt",
     "s_beat_nats",
     "least_earliness",
     "abrupt_onset",

@@ -23,7 +23,8 @@ def spare_spoiled(
     """The `probabilities` of the beats from `start` on, with each spoiled one made N."""
     classes = probabilities.argmax(axis=1).astype(np.int8)
     suspects = np.flatnonzero(among(classes, (V, F, Q)))
-    suspects = suspects[on_time(context.rhythm[start + suspects])]
+    # Timing says nothing for a fusion beat, which is never early.
+    suspects = suspects[on_time(context.rhythm[start + suspects]) | (classes[suspects] == F)]
     if len(suspects) == 0:
         return probabilities
 

@@ -49,25 +49,36 @@ def by_onset(
 
     Once a rhythm has lasted for some seconds, the network no longer sees how it began.
     """
-    if before is None or rhythm not in _BY_RATE or before not in _USUAL or beats.fixed[own].any():
+    if before is None or before not in _USUAL or beats.fixed[own].any():
         return rhythm
-    if rhythm == names.SVT and before == names.SINUS:  # exertion builds up, and fades
-        steps = (
-            beats.step_near(own.start, _NEAR_BEATS, True),
-            beats.step_near(own.stop, _NEAR_BEATS, False),
-        )
-        is_gradual = max(steps) < settings.abrupt_onset < beats.quickening(own, _EXERTION_BEATS)
-        is_wide = chance_of(evidence[beats.frames[own]], "vt", "vf").mean() > 0.5
-        return (names.OTHER if is_wide else names.SINUS) if is_gradual else rhythm
-    if (
-        rhythm not in (names.VT, names.IDIOVENTRICULAR)
-        or not 0 < settings.onset_beats <= own.stop - own.start
-    ):
+    if (rhythm, before) == (names.SVT, names.SINUS) and _builds_up(own, beats, settings):
+        return names.OTHER if _ventricular(evidence[beats.frames[own]]) > 0.5 else names.SINUS
+    reach = settings.onset_beats
+    if not 0 < reach <= min(own.start, own.stop - own.start):
         return rhythm
-    onset = slice(max(own.start - settings.onset_beats, 0), own.start + settings.onset_beats)
-    is_usual = np.mean(among(beats.classes[onset], (N, S))) > 0.8  # a V beat may set it off
-    if not is_usual or evidence["new_qrs"][beats.frames[onset]].any():
-        return rhythm
-    if before != names.SINUS:
+
+    around, first = (
+        beats.frames[start : own.start + reach] for start in (own.start - reach, own.start)
+    )
+    has_new_qrs = evidence["new_qrs"][around].any()
+    # Not all of them, since a V beat may set it off.
+    seems_usual = among(beats.classes[own.start - reach : own.start + reach], (N, S)).mean() > 0.8
+    if rhythm == names.SVT and has_new_qrs and _ventricular(evidence[first]) > 0.5:
+        return names.VT
+    if rhythm == names.PACED and seems_usual:
         return before
-    return names.SVT if rhythm == names.VT else names.OTHER
+    if rhythm in (names.VT, names.IDIOVENTRICULAR) and seems_usual and not has_new_qrs:
+        from_sinus = names.SVT if rhythm == names.VT else names.OTHER
+        return from_sinus if before == names.SINUS else before
+    return rhythm
+
+
+def _builds_up(own: slice, beats: Beats, settings: DecoderSettings) -> bool:
+    """Whether the rate rose and fell with no step, as it does with exertion."""
+    step_up = beats.step_near(own.start, _NEAR_BEATS, quickens=True)
+    step_down = beats.step_near(own.stop, _NEAR_BEATS, quickens=False)
+    return max(step_up, step_down) < settings.abrupt_onset < beats.quickening(own, _EXERTION_BEATS)
+
+
+def _ventricular(evidence: Evidence) -> float:
+    return float(chance_of(evidence, "vt", "vf").mean())

@@ -28,10 +28,11 @@ class DecoderSettings:
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V, S or Q beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
+    vt_doubt: float  # times the chance of VT, is the share of SVT's that goes to VT
     s_beat_nats: float  # against AF, for each S beat
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early
-    onset_beats: int  # a long VT that begins with so many of the usual QRS is supraventricular
+    onset_beats: int  # to each side of an onset, in which a change of QRS is looked for
     # How much the rhythm network's view of an S or V beat counts beside the classifier's, and what
     # is added to its logit. Each pair is for a recording with no other beats, and with plenty.
     ectopy_weights: dict[str, tuple[float, float]]

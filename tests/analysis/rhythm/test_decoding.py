@@ -166,6 +166,16 @@ def test_a_lasting_wide_tachycardia_is_ventricular_only_if_the_qrs_changed(chang
     assert rhythms(beats) == ["sinus", expected, "sinus"]
 
 
+def test_a_tachycardia_that_could_be_either_is_ventricular():
+    assert rhythms(decoded([("N" * 100, 0.35)], svt=(0, 99, 0.75), vt=(0, 99, 0.2))) == ["vt"]
+
+
+def test_pacing_that_the_classifier_cannot_see_begin_is_not_believed():
+    assert rhythms(decoded([("N" * 60, 1)], paced=(20, 40, 0.9))) == ["sinus"]
+    parts = [("N" * 20, 1), ("Q" * 20, 1), ("N" * 20, 1)]
+    assert rhythms(decoded(parts, paced=(20.5, 40.5, 0.9))) == ["sinus", "paced", "sinus"]
+
+
 def test_a_baseline_that_drifts_far_is_no_asystole():
     parts, quiet = [("N" * 20, 1), ("N", 5), ("N" * 20, 1)], {"asystole": (20.25, 25, 0.9)}
     assert rhythms(decoded(parts, **quiet)) == ["sinus", "asystole", "sinus"]

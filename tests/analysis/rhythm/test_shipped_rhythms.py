@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import wfdb
+from numpy.lib.stride_tricks import sliding_window_view
 
 import ecgdvc
 from ecgdvc.analysis.beats.labelling import label_beats
@@ -215,8 +216,9 @@ def test_sinus_rhythm_played_fast_stays_mostly_normal(real_data, name, rate_bpm)
 @pytest.mark.parametrize("name", ["mitdb/116", "mitdb/205", "mitdb/220", "svdb/827"])
 def test_sinus_rhythm_sped_up_smoothly_to_190_stays_normal_and_sinus(real_data, name):
     record, marks = wfdb.rdrecord(real_data / name), wfdb.rdann(str(real_data / name), "atr")
-    normal = np.convolve(np.array(marks.symbol) == "N", np.ones(200), "valid").argmax()
-    beats = marks.sample[normal : normal + 200]
+    unevenness = np.abs(np.diff(marks.sample, 2)) + 1e6 * (np.array(marks.symbol[2:]) != "N")
+    steadiest = sliding_window_view(unevenness, 202).max(axis=1).argmin() + 2
+    beats = marks.sample[steadiest : steadiest + 200]
     own_bpm = 60 * record.fs / np.median(np.diff(beats))
     speeds = np.interp(np.arange(beats[0], beats[-1]), beats[[20, 140]], [1, 190 / own_bpm])
     played_s = np.cumsum(1 / speeds) / record.fs
