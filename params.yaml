@@ -71,11 +71,11 @@ rhythm:
     quantise: true  # export the inner convolutions in 8 bits
   decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means
     rhythms:
-      vf: {change_nats: 8, nats_per_s: 0, shortest_s: 2}
-      asystole: {change_nats: 4, nats_per_s: -2, shortest_s: 3.75}
-      vt: {change_nats: 4, nats_per_s: 0, shortest_s: 0}
-      av_block: {change_nats: 8, nats_per_s: 2, shortest_s: 1.5}
-      af: {change_nats: 20, nats_per_s: 1, shortest_s: 5}
+      vf: {change_nats: 8, nats_per_s: -1, shortest_s: 2}
+      asystole: {change_nats: 4, nats_per_s: -3, shortest_s: 3.75}
+      vt: {change_nats: 4, nats_per_s: -2, shortest_s: 0}
+      av_block: {change_nats: 8, nats_per_s: 3, shortest_s: 1.5}
+      af: {change_nats: 60, nats_per_s: 1, shortest_s: 5}
       svt: {change_nats: 6, nats_per_s: -1, shortest_s: 0}
       idioventricular: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
       junctional: {change_nats: 10, nats_per_s: 2, shortest_s: 2}
@@ -83,17 +83,17 @@ rhythm:
       paced: {change_nats: 12, nats_per_s: 0, shortest_s: 3}
       sinus: {change_nats: 0, nats_per_s: 0, shortest_s: 0}
       unreadable: {change_nats: 3, nats_per_s: 0, shortest_s: 0}
-    other_chance: 0.15
+    end_nats: 20
+    other_chance: 0.25
     run_nats_per_s: {V: 12, S: 16, Q: 6}
-    vt_doubt: 5
-    s_beat_nats: 10
-    least_earliness: 0.08
+    s_beat_nats: 4
+    least_earliness: 0.12
     abrupt_onset: 0.13
     onset_beats: 6
-    ectopy_weights: {S: [0.7, 0.5], V: [0.75, 0.3]}
-    ectopy_shifts: {S: [-1, 1], V: [-2, -1]}
+    ectopy_weights: {S: [0.9, 0.5], V: [0.75, 0.2]}
+    ectopy_shifts: {S: [-1.2, 2], V: [-2, -1]}
     cut_off_s: 0.15
-    conduction_logits: {first_degree_block: 0, bundle_branch_block: 0, pre_excitation: 0}
+    conduction_logits: {first_degree_block: 1, bundle_branch_block: 1, pre_excitation: 1}
     still_share: 0.3
     sight_s: 10
     arrest_s: 60

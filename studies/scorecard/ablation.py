@@ -25,8 +25,8 @@ from studies.scorecard.observations import Observation, observe
 Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
+    "end_nats",
     "cut_off_s",
-    "vt_doubt",
     "s_beat_nats",
     "least_earliness",
     "abrupt_onset",

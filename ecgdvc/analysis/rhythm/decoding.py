@@ -39,8 +39,9 @@ def decode(
     runs = list(find_runs(beats, is_beatless(evidence), settings.abrupt_onset))
     edges, scores = _segments(FrameScores(evidence, beats, runs, settings), len(evidence))
     change_costs = np.array([settings.rhythms[name].change_nats for name in names.RHYTHMS])
+    most_at_end = settings.end_nats or np.inf
     for attempt in count():
-        path, is_settled = best_path(scores, change_costs, opening), True
+        path, is_settled = best_path(scores, change_costs, opening, most_at_end), True
         for first, stop in spans_of(path).tolist():
             before, rhythm = int(path[first - 1]) if first else opening, int(path[first])
             span = int(edges[first]), int(edges[stop])

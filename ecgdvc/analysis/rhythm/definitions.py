@@ -1,7 +1,5 @@
 """What a span of the best path must be called, by its length, its rate and its onset."""
 
-import numpy as np
-
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.episodes import RUN_BEATS
 from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
@@ -20,6 +18,7 @@ _BY_RATE = {
     names.JUNCTIONAL: (names.JUNCTIONAL, None),
     names.SVT: (None, names.SVT),
 }
+_SURE = 0.75
 _USUAL = (names.SINUS, names.AF, names.SVT, names.JUNCTIONAL)  # with the patient's own QRS
 
 
@@ -49,7 +48,7 @@ def by_onset(
 
     Once a rhythm has lasted for some seconds, the network no longer sees how it began.
     """
-    if before is None or before not in _USUAL or beats.fixed[own].any():
+    if before not in (*_USUAL, names.VT) or beats.fixed[own].any():
         return rhythm
     if (rhythm, before) == (names.SVT, names.SINUS) and _builds_up(own, beats, settings):
         return names.OTHER if _ventricular(evidence[beats.frames[own]]) > 0.5 else names.SINUS
@@ -61,6 +60,9 @@ def by_onset(
         beats.frames[start : own.start + reach] for start in (own.start - reach, own.start)
     )
     has_new_qrs = evidence["new_qrs"][around].any()
+    if before == names.VT:  # which goes on for as long as its QRS does
+        goes_on = rhythm == names.SVT and not evidence["new_qrs"][around[reach - 2 :]].any()
+        return names.VT if goes_on and _ventricular(evidence[around[:reach]]) > _SURE else rhythm
     # Not all of them, since a V beat may set it off.
     seems_usual = among(beats.classes[own.start - reach : own.start + reach], (N, S)).mean() > 0.8
     if rhythm == names.SVT and has_new_qrs and _ventricular(evidence[first]) > 0.5:

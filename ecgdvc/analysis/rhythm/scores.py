@@ -47,11 +47,6 @@ class FrameScores:
         evidence = self._evidence[frames]
         chances = np.column_stack([chance_of(evidence, *classes) for classes in names.CLASSES_OF])
         chances[:, names.OTHER] = self._settings.other_chance or 1e-9
-        # As at the bedside, a doubtful tachycardia counts as ventricular.
-        doubt = self._settings.vt_doubt * chances[:, names.VT]
-        moved = chances[:, names.SVT] * np.minimum(doubt, 0.95)
-        chances[:, names.VT] += moved
-        chances[:, names.SVT] -= moved
         scores = np.log(chances) - self._costs
         # How a long stillness began decides what it is, so the rest of it favours neither.
         either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])

@@ -25,10 +25,10 @@ class DecoderSettings:
     """A rule is switched off by a value of 0."""
 
     rhythms: dict[str, RhythmCosts]
+    end_nats: float  # the most that a span pays at an end of the recording, where nothing changed
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V, S or Q beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
-    vt_doubt: float  # times the chance of VT, is the share of SVT's that goes to VT
     s_beat_nats: float  # against AF, for each S beat
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early

@@ -52,14 +52,17 @@ def letters(beats):
 def test_the_best_path_is_the_best_of_all_paths(seed, opening):
     rng = np.random.default_rng(seed)
     scores, costs = rng.normal(0, 2, (6, 3)), rng.uniform(0, 2, 3)
+    most_at_end = [np.inf, 0.5][seed % 2]
 
     def worth(path):
-        states = [opening, *path, None]
+        states = path if opening is None else [opening, *path]
         changes = [pair for pair in zip(states, states[1:], strict=False) if pair[0] != pair[1]]
-        paid = sum(costs[state] for pair in changes for state in pair if state is not None)
+        paid = sum(costs[state] for pair in changes for state in pair)
+        ends = [path[0], path[-1]] if opening is None else [path[-1]]
+        paid += sum(min(costs[state], most_at_end) for state in ends)
         return scores[range(6), path].sum() - paid
 
-    found = best_path(scores, costs, opening).tolist()
+    found = best_path(scores, costs, opening, most_at_end).tolist()
     assert worth(found) == pytest.approx(max(map(worth, product(range(3), repeat=6))))
 
 
@@ -166,8 +169,10 @@ def test_a_lasting_wide_tachycardia_is_ventricular_only_if_the_qrs_changed(chang
     assert rhythms(beats) == ["sinus", expected, "sinus"]
 
 
-def test_a_tachycardia_that_could_be_either_is_ventricular():
-    assert rhythms(decoded([("N" * 100, 0.35)], svt=(0, 99, 0.75), vt=(0, 99, 0.2))) == ["vt"]
+@pytest.mark.parametrize(("changes", "expected"), [(False, ["vt"]), (True, ["vt", "svt"])])
+def test_vt_goes_on_until_its_qrs_changes(changes, expected):
+    marked = {"vt": (0, 10, 0.9), "svt": (10, 99, 0.8), "new_qrs": (10, 10.25, changes)}
+    assert rhythms(decoded([("N" * 100, 0.35)], **marked)) == expected
 
 
 def test_pacing_that_the_classifier_cannot_see_begin_is_not_believed():
