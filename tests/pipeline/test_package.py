@@ -22,9 +22,16 @@ SOURCES = ("ecgdvc", "stages", "studies", "benchmarks", "tools")
 # Runs commands from the given folder alone, as if no extra were installed.
 LIGHT_SESSION = """
 import json, sys
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
 target, absent, commands = json.loads(sys.argv[1])
 sys.path.insert(0, target)
-sys.modules.update(dict.fromkeys(absent))
+class Lacking(PathFinder):
+    @classmethod
+    def find_spec(cls, name, *place):
+        return None if name in absent else super().find_spec(name, *place)
+sys.meta_path[sys.meta_path.index(PathFinder)] = Lacking
+assert not any(map(find_spec, absent))
 from ecgdvc.cli import main
 assert main.__file__.startswith(target)
 sys.exit(max(main.main(command.split()) for command in commands))

@@ -83,13 +83,16 @@ def test_edits_survive_a_kill_and_are_exported(page, start_command, tmp_path):
     assert sum(counts(page).values()) == sum(before.values()) - 1
     press(page, "Control+z")
     assert sum(counts(page).values()) == sum(before.values())
+    for _ in range(2):
+        page.locator(".card.V").last.click()
+        press(page, "q")
 
     page.locator("#overview").click(position={"x": 1, "y": 5})
     expect(page.locator(".time").first).to_have_text("0:00")
     click_between_beats(page)
     press(page, "a", "s")
     edited = counts(page)
-    assert edited == before | {"V": before["V"] - 1, "Q": before["Q"] + 1, "S": before["S"] + 1}
+    assert edited == before | {"V": before["V"] - 3, "Q": before["Q"] + 3, "S": before["S"] + 1}
 
     press(page, "l")
     adapted = counts(page)

@@ -6,7 +6,7 @@ import pytest
 
 from ecgdvc import Stream
 from ecgdvc.analysis.beats import labelling
-from ecgdvc.analysis.beats.labelling import label_beats
+from ecgdvc.analysis.beats.labelling import label_beats, read_undecoded
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources.simulate import simulate
@@ -75,8 +75,24 @@ def test_steady_rhythm_stays_normal_at_any_rate(rate_bpm, real_data):
 
     signal = wfdb.rdrecord(real_data / "mitdb" / "116", sampto=72_000).p_signal
     own_bpm = 60 * 360 / np.median(np.diff(label_beats(Recording(signal, 360, ("a", "b"))).samples))
-    beats = label_beats(Recording(signal, 360 * rate_bpm / own_bpm, ("a", "b")))
+    stretched = Recording(signal, 360 * rate_bpm / own_bpm, ("a", "b"))
+    # At 35 bpm the stretched QRS lasts over 200 ms, which is rightly an idioventricular rhythm.
+    beats = label_beats(stretched) if rate_bpm > 35 else read_undecoded(stretched).beats
     assert len(beats.samples) == pytest.approx(200 / 60 * own_bpm, rel=0.05)
+    assert (beats.classes == N).mean() > 0.9
+
+
+def test_a_bradycardia_of_narrow_beats_stays_normal(real_data):
+    import wfdb
+
+    signal = wfdb.rdrecord(real_data / "mitdb" / "116", sampto=36_000).p_signal
+    marks = label_beats(Recording(signal, 360, ("a", "b"))).samples
+    before_p, repeats = marks[1:] - 90, np.ones(len(signal), int)
+    repeats[before_p] += round(360 * 60 / 35 - np.median(np.diff(marks)))
+    slowed = np.repeat(signal, repeats, axis=0)
+    slowed += np.random.default_rng(0).normal(0, 0.01, slowed.shape)
+    beats = label_beats(Recording(slowed, 360, ("a", "b")))
+    assert len(beats.samples) == pytest.approx(len(marks), rel=0.05)
     assert (beats.classes == N).mean() > 0.9
 
 
