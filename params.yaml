@@ -71,21 +71,21 @@ rhythm:
     quantise: true  # export the inner convolutions in 8 bits
   decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means
     rhythms:
-      vf: {change_nats: 8, nats_per_s: -1, shortest_s: 2}
-      asystole: {change_nats: 4, nats_per_s: -3, shortest_s: 3.75}
-      vt: {change_nats: 4, nats_per_s: -2, shortest_s: 0}
-      av_block: {change_nats: 8, nats_per_s: 3, shortest_s: 1.5}
-      af: {change_nats: 60, nats_per_s: 1, shortest_s: 5}
-      svt: {change_nats: 6, nats_per_s: -1, shortest_s: 0}
-      idioventricular: {change_nats: 6, nats_per_s: 1, shortest_s: 0}
-      junctional: {change_nats: 10, nats_per_s: 2, shortest_s: 2}
-      other: {change_nats: 8, nats_per_s: 0, shortest_s: 3}
-      paced: {change_nats: 12, nats_per_s: 0, shortest_s: 3}
-      sinus: {change_nats: 0, nats_per_s: 0, shortest_s: 0}
-      unreadable: {change_nats: 3, nats_per_s: 0, shortest_s: 0}
+      vf: {change_nats: 8, nats_per_s: -1}
+      asystole: {change_nats: 4, nats_per_s: -3}
+      vt: {change_nats: 4, nats_per_s: -2}
+      av_block: {change_nats: 8, nats_per_s: 3}
+      af: {change_nats: 60, nats_per_s: 1}
+      svt: {change_nats: 6, nats_per_s: -1}
+      idioventricular: {change_nats: 6, nats_per_s: 1}
+      junctional: {change_nats: 10, nats_per_s: 2}
+      other: {change_nats: 8, nats_per_s: 0}
+      paced: {change_nats: 12, nats_per_s: 0}
+      sinus: {change_nats: 0, nats_per_s: 0}
+      unreadable: {change_nats: 3, nats_per_s: 0}
     end_nats: 20
     other_chance: 0.25
-    run_nats_per_s: {V: 12, S: 16, Q: 6}
+    run_nats_per_s: {V: 12, S: 16}
     s_beat_nats: 4
     least_earliness: 0.12
     abrupt_onset: 0.13
@@ -97,7 +97,6 @@ rhythm:
     still_share: 0.3
     sight_s: 10
     arrest_s: 60
-    drift_nats_per_s: 40
 
 # Each model's `features` are computed once; a change under `train` reruns training alone.
 models:

@@ -32,7 +32,7 @@ class RhythmSettings(Settings):
     def _names_everything(cls, decoder: DecoderSettings | None) -> DecoderSettings | None:
         wanted = {
             "rhythms": RHYTHMS,
-            "run_nats_per_s": "VSQ",
+            "run_nats_per_s": "VS",
             "ectopy_weights": "SV",
             "ectopy_shifts": "SV",
             "conduction_logits": CONDUCTION,

@@ -33,7 +33,6 @@ _SINGLE_RULES = (
     "onset_beats",
     "sight_s",
     "arrest_s",
-    "drift_nats_per_s",
 )
 _WRONG_VERDICT = 10.0  # on an alarm or a statement, in seconds or beats
 _NOTABLE = 1.0
@@ -51,7 +50,7 @@ def without_each_rule(settings: DecoderSettings) -> dict[str, DecoderSettings]:
         return replace(settings, rhythms=rhythms)
 
     return {
-        **{field: for_no_rhythm(field) for field in ("change_nats", "nats_per_s", "shortest_s")},
+        **{field: for_no_rhythm(field) for field in ("change_nats", "nats_per_s")},
         **{
             f"run_nats_per_s.{key}": zeroed("run_nats_per_s", key)
             for key in settings.run_nats_per_s

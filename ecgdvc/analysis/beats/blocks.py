@@ -48,7 +48,6 @@ class Block:
     ectopy: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
     conduction: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
     p_waves: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    drifts: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
 
     @property
     def beat_frames(self) -> NDArray[np.intp]:
@@ -102,7 +101,6 @@ def read_block(
         reading.outputs.ectopy.T[beat_frames],
         reading.outputs.conduction.T[beat_frames],
         p_waves[slice(*p_waves.searchsorted(ends))],
-        reading.drifts[:, own],
     )
 
 

@@ -58,9 +58,7 @@ class Gathered:
         self.fine_rr_s.add(self._intervals.measure(block.positions, block.windows))
         if block.wave_lags is not None:
             self.wave_lags.add(block.wave_lags)
-        evidence["still"], evidence["drifting"] = self._heights.judge(
-            evidence, block.peaks, block.drifts, block.has_beat
-        )
+        evidence["still"] = self._heights.still_frames(evidence, block.peaks, block.has_beat)
         self.evidence.add(evidence)
         self._frames_aside += block.aside.sum(axis=1)
 

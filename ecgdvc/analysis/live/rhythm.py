@@ -112,6 +112,5 @@ class LiveRhythm:
         new = reading.evidence[start:].copy()
         has_beat = holding((positions // FRAME).astype(np.intp), len(new))
         has_beat[due:] = False  # those are found again, and must be remembered only once
-        sizes = reading.peaks[:, start:], reading.drifts[:, start:]
-        new["still"], new["drifting"] = self._heights.judge(new, *sizes, has_beat)
+        new["still"] = self._heights.still_frames(new, reading.peaks[:, start:], has_beat)
         return np.concatenate([self._evidence, new])

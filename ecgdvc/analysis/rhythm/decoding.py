@@ -45,7 +45,7 @@ def decode(
         for first, stop in spans_of(path).tolist():
             before, rhythm = int(path[first - 1]) if first else opening, int(path[first])
             span = int(edges[first]), int(edges[stop])
-            named = rhythm if rhythm == before else by_definition(rhythm, *span, beats, settings)
+            named = rhythm if rhythm == before else by_definition(rhythm, *span, beats)
             if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
                 named = by_onset(rhythm, before, beats.within(*span), beats, evidence, settings)
             if named != rhythm:

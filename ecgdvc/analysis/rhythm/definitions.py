@@ -22,13 +22,12 @@ _SURE = 0.75
 _USUAL = (names.SINUS, names.AF, names.SVT, names.JUNCTIONAL)  # with the patient's own QRS
 
 
-def by_definition(
-    rhythm: int, first: int, stop: int, beats: Beats, settings: DecoderSettings
-) -> int | None:
+def by_definition(rhythm: int, first: int, stop: int, beats: Beats) -> int | None:
     """What those frames must be called if they are `rhythm`; None if they cannot be."""
     if rhythm == names.UNREADABLE:
         return rhythm
-    if (stop - first) * FRAME_S < settings.rhythms[names.RHYTHMS[rhythm]].shortest_s:
+    # The frame of the beat before it is not part of the span.
+    if rhythm == names.ASYSTOLE and (stop - first + 1) * FRAME_S < names.ASYSTOLE_S:
         return None
     own = beats.within(first, stop)
     if rhythm not in _BY_RATE:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ecgdvc.analysis.rhythm.tachycardia import wave_peaks, wave_periods
 from ecgdvc.core.rhythm_classes import RHYTHM_CLASSES
@@ -22,7 +22,7 @@ MARGIN_FRAMES = frames_in(64)  # the detector's reach, and then the rhythm netwo
 # A row per frame. Each class's log probability takes a byte, since a fortnight has five million.
 EVIDENCE = np.dtype(
     [("surprise", np.uint8, len(RHYTHM_CLASSES))]
-    + [(name, np.bool_) for name in ("unreadable", "lost", "still", "drifting", "new_qrs")]
+    + [(name, np.bool_) for name in ("unreadable", "lost", "still", "new_qrs")]
 )
 Evidence = NDArray[np.void]
 
@@ -30,7 +30,6 @@ _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
 _LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
 _QRS_BEFORE, _QRS_WIDTH, _SAME_QRS = samples_in(80), samples_in(220), 0.85
-_DRIFT_FRAMES = frames_in(3.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,6 @@ class Reading:
     quality: NDArray[np.float32]  # per frame
     peaks: NDArray[np.float32]  # each lead's largest magnitude per frame; NaN where it is lost
     outputs: Outputs
-    drifts: NDArray[np.float32]  # how far each lead's baseline moves around each frame
 
 
 def read_rhythm(block: Conditioned, found: Detection) -> Reading:
@@ -60,9 +58,7 @@ def read_rhythm(block: Conditioned, found: Detection) -> Reading:
     evidence["new_qrs"][(_changes_of_qrs(found) // FRAME).astype(np.intp)] = True
     quality = np.where(found.unreadable & ventricular, chance_of(evidence, "vt"), found.quality)
     peaks = np.where(lost, np.nan, frame_peaks(block.signal))
-    baseline = np.zeros_like(peaks) if block.baseline is None else block.baseline
-    drifts = maximum_filter1d(baseline, _DRIFT_FRAMES) - minimum_filter1d(baseline, _DRIFT_FRAMES)
-    return Reading(evidence, positions, quality, peaks, outputs, np.where(lost, np.nan, drifts))
+    return Reading(evidence, positions, quality, peaks, outputs)
 
 
 def _changes_of_qrs(found: Detection) -> NDArray[np.float64]:

@@ -52,7 +52,6 @@ class FrameScores:
         either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])
         forgotten, after_arrest = self._forgotten[frames], self._after_arrest[frames]
         scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either[forgotten]
-        scores[evidence["drifting"], names.ASYSTOLE] -= self._settings.drift_nats_per_s * FRAME_S
         scores[after_arrest, names.ASYSTOLE] = either[after_arrest]
         scores[after_arrest, names.UNREADABLE] = either[after_arrest] - 1
 
@@ -69,7 +68,7 @@ class FrameScores:
         return scores
 
     def _add(self, run: Run, rhythm: int, beats: Beats) -> None:
-        nats = self._settings.run_nats_per_s[CLASSES[run.beat_class]] * FRAME_S
+        nats = self._settings.run_nats_per_s.get(CLASSES[run.beat_class], 0) * FRAME_S
         nats = _GIVEN_NATS if beats.fixed[run.beats].all() else nats
         if nats == 0:
             return
@@ -79,7 +78,7 @@ class FrameScores:
             if not start <= frame < stop and self._favour[frame] <= 0:
                 self._favoured[frame], self._favour[frame] = rhythm, -nats
         changes = 2 * self._settings.rhythms[names.RHYTHMS[rhythm]].change_nats
-        # Pacing lasts, so a few Q beats must still pay for being called so.
+        # Pacing lasts, so a few Q beats that the user gave must still pay for being called so.
         share = 0 if rhythm == names.PACED else changes / (stop - start)
         self._favoured[start:stop], self._favour[start:stop] = rhythm, nats + share
 

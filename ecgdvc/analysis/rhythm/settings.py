@@ -17,7 +17,6 @@ class RhythmCosts:
 
     change_nats: float  # at each end of a span
     nats_per_s: float  # while it lasts, since training shows it more often than people have it
-    shortest_s: float
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class DecoderSettings:
     rhythms: dict[str, RhythmCosts]
     end_nats: float  # the most that a span pays at an end of the recording, where nothing changed
     other_chance: float  # `other` wins where no rhythm is likelier than this
-    # A run of V, S or Q beats pays for its own changes of rhythm, and gains this for each second.
+    # A run of V or S beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
     s_beat_nats: float  # against AF, for each S beat
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
@@ -42,7 +41,6 @@ class DecoderSettings:
     still_share: float  # of the last beats' height, under which a lead is still
     sight_s: float  # for how long the network recalls what came before a still lead
     arrest_s: float  # for how long after VT or VF a still lead counts as asystole
-    drift_nats_per_s: float  # against asystole, while the baseline drifts far
 
 
 def shipped_settings() -> DecoderSettings:

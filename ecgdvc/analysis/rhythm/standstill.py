@@ -14,7 +14,6 @@ from ecgdvc.signal.rows import median
 
 _REMEMBERED_BEATS = 31
 _DOUBT = 0.1  # that a frame shows a heartbeat at all
-_FAR = 0.75  # QRS heights
 
 
 class QrsHeights:
@@ -34,19 +33,6 @@ class QrsHeights:
 
         The beats in `has_beat` are remembered for later frames.
         """
-        return self.judge(evidence, peaks, np.zeros_like(peaks), has_beat)[0]
-
-    def judge(
-        self,
-        evidence: Evidence,
-        peaks: NDArray[np.float32],
-        drifts: NDArray[np.float32],
-        has_beat: Mask,
-    ) -> tuple[Mask, Mask]:
-        """`still_frames`, and the frames with no clear QRS in which every live lead drifts far.
-
-        An amplifier that recovers from saturation draws a smooth line too, but not a level one.
-        """
         in_doubt = chance_of(evidence, "asystole", "unreadable", "vf") > _DOUBT
         beats, frames = np.flatnonzero(has_beat & ~in_doubt), np.flatnonzero(in_doubt)
         heights = np.hstack([self._recent, np.nan_to_num(peaks[:, beats])])
@@ -60,5 +46,4 @@ class QrsHeights:
         usual[usual <= 0] = np.nan
         self._recent = heights[:, -_REMEMBERED_BEATS:]
 
-        is_still = np.fmax.reduce(peaks / usual) < shipped_settings().still_share
-        return is_still, np.fmin.reduce(drifts / usual) > _FAR
+        return np.fmax.reduce(peaks / usual) < shipped_settings().still_share

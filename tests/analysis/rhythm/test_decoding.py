@@ -181,12 +181,6 @@ def test_pacing_that_the_classifier_cannot_see_begin_is_not_believed():
     assert rhythms(decoded(parts, paced=(20.5, 40.5, 0.9))) == ["sinus", "paced", "sinus"]
 
 
-def test_a_baseline_that_drifts_far_is_no_asystole():
-    parts, quiet = [("N" * 20, 1), ("N", 5), ("N" * 20, 1)], {"asystole": (20.25, 25, 0.9)}
-    assert rhythms(decoded(parts, **quiet)) == ["sinus", "asystole", "sinus"]
-    assert rhythms(decoded(parts, drifting=(20.25, 25, 1), **quiet))[1] == "unreadable"
-
-
 def test_four_seconds_with_no_beat_are_never_sinus():
     assert rhythms(decoded([("N" * 20, 1), ("N", 3.9), ("N" * 20, 1)])) == ["sinus"]
     assert spans(decoded([("N" * 20, 1), ("N", 4), ("N" * 20, 1)]))[1][1:] == (20.25, 24)
