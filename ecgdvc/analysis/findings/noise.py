@@ -14,7 +14,7 @@ from ecgdvc.analysis.rhythm.names import DANGEROUS
 
 # A recording is too noisy to judge unless this much of it lies between beats of this quality.
 # Both were chosen on the training and validation strips of cinc2017.
-LEAST_CLEAR_PERCENT, CLEAR_QUALITY = 55, 0.3
+LEAST_CLEAR_PERCENT, CLEAR_QUALITY = 50, 0.4
 
 
 def noise(subject: Subject) -> Iterator[Finding]:
