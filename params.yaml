@@ -75,7 +75,7 @@ rhythm:
       asystole: {change_nats: 4, nats_per_s: -3}
       vt: {change_nats: 4, nats_per_s: -2}
       av_block: {change_nats: 8, nats_per_s: 3}
-      af: {change_nats: 60, nats_per_s: 1}
+      af: {change_nats: 20, nats_per_s: 1}
       svt: {change_nats: 6, nats_per_s: -1}
       idioventricular: {change_nats: 6, nats_per_s: 1}
       junctional: {change_nats: 10, nats_per_s: 2}
@@ -83,9 +83,9 @@ rhythm:
       paced: {change_nats: 12, nats_per_s: 0}
       sinus: {change_nats: 0, nats_per_s: 0}
       unreadable: {change_nats: 3, nats_per_s: 0}
-    end_nats: 20
+    af_spell_nats: 120
     other_chance: 0.25
-    run_nats_per_s: {V: 12, S: 16}
+    run_nats_per_s: {V: 24, S: 16}
     s_beat_nats: 4
     least_earliness: 0.12
     abrupt_onset: 0.13

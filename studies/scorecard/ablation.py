@@ -25,7 +25,7 @@ from studies.scorecard.observations import Observation, observe
 Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
-    "end_nats",
+    "af_spell_nats",
     "cut_off_s",
     "s_beat_nats",
     "least_earliness",

@@ -5,10 +5,7 @@ from numpy.typing import NDArray
 
 
 def best_path(
-    scores: NDArray[np.floating],
-    change_costs: NDArray[np.floating],
-    opening: int | None = None,
-    most_at_end: float = np.inf,
+    scores: NDArray[np.floating], change_costs: NDArray[np.floating], opening: int | None = None
 ) -> NDArray[np.uint8]:
     """The states whose scores, less their changes, sum highest.
 
@@ -16,12 +13,10 @@ def best_path(
         scores: A row per step, and a column per state.
         change_costs: For each state, paid at both ends of a stay in it.
         opening: The state that is under way before the first step, if any.
-        most_at_end: The most that a stay pays where the steps begin or run out.
     """
-    end_costs = np.minimum(change_costs, most_at_end, dtype=np.float64)
-    totals = -end_costs
+    totals = -np.asarray(change_costs, np.float64)
     if opening is not None:
-        totals[:] = -change_costs - change_costs[opening]
+        totals += totals[opening]
         totals[opening] = 0
     stayed, left = np.empty(scores.shape, bool), []
     for step, own in enumerate(scores):
@@ -31,7 +26,7 @@ def best_path(
         np.greater_equal(totals, on_entering, out=stayed[step])
         totals = np.maximum(totals, on_entering) + own
 
-    path, state = np.empty(len(scores), np.uint8), int((totals - end_costs).argmax())
+    path, state = np.empty(len(scores), np.uint8), int((totals - change_costs).argmax())
     for step in reversed(range(len(scores))):
         path[step] = state
         state = state if stayed[step, state] else left[step]

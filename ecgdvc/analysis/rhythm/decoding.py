@@ -39,15 +39,16 @@ def decode(
     runs = list(find_runs(beats, is_beatless(evidence), settings.abrupt_onset))
     edges, scores = _segments(FrameScores(evidence, beats, runs, settings), len(evidence))
     change_costs = np.array([settings.rhythms[name].change_nats for name in names.RHYTHMS])
-    most_at_end = settings.end_nats or np.inf
     for attempt in count():
-        path, is_settled = best_path(scores, change_costs, opening, most_at_end), True
+        path, is_settled = best_path(scores, change_costs, opening), True
         for first, stop in spans_of(path).tolist():
             before, rhythm = int(path[first - 1]) if first else opening, int(path[first])
             span = int(edges[first]), int(edges[stop])
             named = rhythm if rhythm == before else by_definition(rhythm, *span, beats)
             if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
                 named = by_onset(rhythm, before, beats.within(*span), beats, evidence, settings)
+            if named == names.AF and _is_brief_spell(path, scores, first, stop, settings):
+                named = None
             if named != rhythm:
                 _rule_out(scores[first:stop], rhythm, named, for_good=attempt >= _GENTLE_ATTEMPTS)
                 is_settled = False
@@ -75,6 +76,16 @@ def _segments(frames: FrameScores, total: int) -> tuple[NDArray[np.intp], NDArra
         starts.append(first + own)
         sums.append(np.add.reduceat(scores, own, dtype=np.float64))
     return np.append(np.concatenate(starts), total), np.concatenate(sums)
+
+
+def _is_brief_spell(
+    path: Rhythms, scores: NDArray[np.float64], first: int, stop: int, settings: DecoderSettings
+) -> bool:
+    """Whether AF amid sinus rhythm leads by so little that sinus arrhythmia is likelier."""
+    if not (first and stop < len(path) and path[first - 1] == path[stop] == names.SINUS):
+        return False
+    own = scores[first:stop]
+    return bool(np.sum(own[:, names.AF] - own[:, names.SINUS]) < settings.af_spell_nats)
 
 
 def _rule_out(scores: NDArray[np.float64], rhythm: int, named: int | None, for_good: bool) -> None:

@@ -11,7 +11,7 @@ from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import Run
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
-from ecgdvc.core.labels import CLASSES, S
+from ecgdvc.core.labels import CLASSES, S, V
 from ecgdvc.signal.masks import Mask, bridge_brief_gaps, holding
 from ecgdvc.signal.resample import FRAME_S, frames_in
 
@@ -22,6 +22,8 @@ _NEEDS_BEATS = ~np.isin(range(len(names.RHYTHMS)), (*names.BEATLESS, names.VT))
 _LOOKALIKES = {names.VT: names.VF, names.IDIOVENTRICULAR: names.AV_BLOCK}
 _IN_QUESTION, _SURE = 0.05, 0.8
 _BRIEF_STIR_S = 2.25
+_HOSTS = (names.AF, names.AV_BLOCK, names.JUNCTIONAL, names.PACED)  # that V runs break into
+_HOST_FRAMES = frames_in(8)
 
 
 class FrameScores:
@@ -78,9 +80,19 @@ class FrameScores:
             if not start <= frame < stop and self._favour[frame] <= 0:
                 self._favoured[frame], self._favour[frame] = rhythm, -nats
         changes = 2 * self._settings.rhythms[names.RHYTHMS[rhythm]].change_nats
+        if run.beat_class == V:  # it breaks into another rhythm, whose two ends it pays for too
+            changes += self._change_nats(start - _HOST_FRAMES, start)
+            changes += self._change_nats(stop, stop + _HOST_FRAMES)
         # Pacing lasts, so a few Q beats that the user gave must still pay for being called so.
         share = 0 if rhythm == names.PACED else changes / (stop - start)
         self._favoured[start:stop], self._favour[start:stop] = rhythm, nats + share
+
+    def _change_nats(self, start: int, stop: int) -> float:
+        """Of the likeliest rhythm in those frames, if that is one of `_HOSTS`."""
+        own = self._evidence[max(start, 0) : stop]
+        likeliest = int(np.argmax([chance_of(own, *each).sum() for each in names.CLASSES_OF]))
+        is_host = len(own) and likeliest in _HOSTS
+        return self._settings.rhythms[names.RHYTHMS[likeliest]].change_nats if is_host else 0
 
 
 def _long_gaps(beats: Beats, frame_count: int) -> Mask:

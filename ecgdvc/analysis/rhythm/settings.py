@@ -24,7 +24,7 @@ class DecoderSettings:
     """A rule is switched off by a value of 0."""
 
     rhythms: dict[str, RhythmCosts]
-    end_nats: float  # the most that a span pays at an end of the recording, where nothing changed
+    af_spell_nats: float  # by which AF must lead, where sinus rhythm lies on both sides
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V or S beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]

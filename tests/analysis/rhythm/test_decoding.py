@@ -52,17 +52,14 @@ def letters(beats):
 def test_the_best_path_is_the_best_of_all_paths(seed, opening):
     rng = np.random.default_rng(seed)
     scores, costs = rng.normal(0, 2, (6, 3)), rng.uniform(0, 2, 3)
-    most_at_end = [np.inf, 0.5][seed % 2]
 
     def worth(path):
-        states = path if opening is None else [opening, *path]
+        states = [opening, *path, None]
         changes = [pair for pair in zip(states, states[1:], strict=False) if pair[0] != pair[1]]
-        paid = sum(costs[state] for pair in changes for state in pair)
-        ends = [path[0], path[-1]] if opening is None else [path[-1]]
-        paid += sum(min(costs[state], most_at_end) for state in ends)
+        paid = sum(costs[state] for pair in changes for state in pair if state is not None)
         return scores[range(6), path].sum() - paid
 
-    found = best_path(scores, costs, opening, most_at_end).tolist()
+    found = best_path(scores, costs, opening).tolist()
     assert worth(found) == pytest.approx(max(map(worth, product(range(3), repeat=6))))
 
 
@@ -179,6 +176,18 @@ def test_pacing_that_the_classifier_cannot_see_begin_is_not_believed():
     assert rhythms(decoded([("N" * 60, 1)], paced=(20, 40, 0.9))) == ["sinus"]
     parts = [("N" * 20, 1), ("Q" * 20, 1), ("N" * 20, 1)]
     assert rhythms(decoded(parts, paced=(20.5, 40.5, 0.9))) == ["sinus", "paced", "sinus"]
+
+
+def test_three_v_beats_are_vt_in_af_too():
+    parts = [("N" * 40, 0.75), ("VVV", 0.4), ("N" * 40, 0.75)]
+    beats = decoded(parts, fibrillation=(0, 63, 0.8), vt=(30, 32, 0.01))
+    assert rhythms(beats) == ["af", "vt", "af"]
+    assert letters(beats).count("V") == 3
+
+
+def test_seconds_of_af_are_believed_in_a_strip_but_not_amid_sinus_rhythm():
+    assert rhythms(decoded([("N" * 9, 1)], fibrillation=(0, 11, 0.85))) == ["af"]
+    assert "af" not in rhythms(decoded([("N" * 60, 1)], fibrillation=(20, 31, 0.85)))
 
 
 def test_four_seconds_with_no_beat_are_never_sinus():
