@@ -86,7 +86,6 @@ rhythm:
     af_spell_nats: 120
     other_chance: 0.25
     run_nats_per_s: {V: 24, S: 16}
-    s_beat_nats: 4
     least_earliness: 0.12
     abrupt_onset: 0.13
     onset_beats: 6

@@ -27,7 +27,6 @@ Gains = dict[tuple[str, str], float]  # by dataset and person
 _SINGLE_RULES = (
     "af_spell_nats",
     "cut_off_s",
-    "s_beat_nats",
     "least_earliness",
     "abrupt_onset",
     "onset_beats",

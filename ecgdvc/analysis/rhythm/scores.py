@@ -11,8 +11,8 @@ from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import Run
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
-from ecgdvc.core.labels import CLASSES, S, V
-from ecgdvc.signal.masks import Mask, bridge_brief_gaps, holding
+from ecgdvc.core.labels import CLASSES, V
+from ecgdvc.signal.masks import Mask, bridge_brief_gaps
 from ecgdvc.signal.resample import FRAME_S, frames_in
 
 BARRED = -1e6  # for a frame in which a rhythm cannot be. No sum of other scores is as low
@@ -37,7 +37,6 @@ class FrameScores:
         self._costs = np.array([own.nats_per_s * FRAME_S for own in costs], np.float32)
         self._silent = _long_gaps(beats, len(evidence))
         self._forgotten, self._after_arrest = _long_stillness(evidence, settings)
-        self._has_s_beat = holding(beats.frames[beats.classes == S], len(evidence))
         self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
         self._favour = np.zeros(len(evidence), np.float16)
         for run in runs:
@@ -56,9 +55,6 @@ class FrameScores:
         scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either[forgotten]
         scores[after_arrest, names.ASYSTOLE] = either[after_arrest]
         scores[after_arrest, names.UNREADABLE] = either[after_arrest] - 1
-
-        # Frequent atrial ectopy is as uneven as AF, but the classifier finds it full of S beats.
-        scores[self._has_s_beat[frames], names.AF] -= self._settings.s_beat_nats
 
         favoured, favour = self._favoured[frames], self._favour[frames]
         scores[np.arange(len(scores)), favoured] += favour

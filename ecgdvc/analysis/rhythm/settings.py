@@ -28,7 +28,6 @@ class DecoderSettings:
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V or S beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
-    s_beat_nats: float  # against AF, for each S beat
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early
     onset_beats: int  # to each side of an onset, in which a change of QRS is looked for
