@@ -88,8 +88,8 @@ stages:
     desc: Write the decoder's settings, to ship beside the weights.
     wdir: ../..
     cmd: python -m stages.shipped.decoder
-    deps: [stages/shipped/decoder.py, stages/shipped/rhythm_settings.py, stages/metric_files.py,
-           ecgdvc/analysis/rhythm/settings.py, ecgdvc/core]
+    deps: [stages/shipped/decoder.py, stages/metric_files.py, ecgdvc/analysis/rhythm/settings.py,
+           ecgdvc/core]
     params: [rhythm]
     outs:
       - models/shipped/decoder.json: {cache: false}
