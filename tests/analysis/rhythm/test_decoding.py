@@ -190,6 +190,11 @@ def test_seconds_of_af_are_believed_in_a_strip_but_not_amid_sinus_rhythm():
     assert "af" not in rhythms(decoded([("N" * 60, 1)], fibrillation=(20, 31, 0.85)))
 
 
+def test_a_rhythm_that_the_network_cannot_name_is_other_and_not_sinus():
+    torn = dict.fromkeys(("fibrillation", "svt", "junctional", "paced"), (0, 99, 0.22))
+    assert rhythms(decoded([("N" * 30, 1)], **torn)) == ["other"]
+
+
 def test_four_seconds_with_no_beat_are_never_sinus():
     assert rhythms(decoded([("N" * 20, 1), ("N", 3.9), ("N" * 20, 1)])) == ["sinus"]
     assert spans(decoded([("N" * 20, 1), ("N", 4), ("N" * 20, 1)]))[1][1:] == (20.25, 24)
