@@ -31,7 +31,6 @@ class Conditioned:
     had_spikes: bool = False  # which were taken out
     spikes: NDArray[np.bool_] | None = None  # frames with a pacing spike, taken out or not
     drowned: NDArray[np.bool_] | None = None  # frames with nearly nothing but hum
-    baseline: NDArray[np.float32] | None = None  # what was subtracted, in the middle of each frame
 
 
 def condition(
@@ -75,10 +74,8 @@ def condition(
         with_spikes, ranges = ranges, frame_ranges(leads, wide_edges)
         spikes |= ranges < with_spikes
         signal = resample(leads, fs_hz, *wide, CUTOFF_HZ)
-    middles = signal[:, FRAME // 2 :: FRAME]
     signal = remove_baseline(signal)
     own = np.s_[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
-    baseline = (middles - signal[:, FRAME // 2 :: FRAME])[own]
     kept = frame_ranges(signal, np.arange(0, signal.shape[1] + 1, FRAME))
     frames = signal.reshape(len(leads), -1, FRAME)[own].copy()
     frames[missing | flat] = 0
@@ -91,7 +88,6 @@ def condition(
         had_spikes=had_spikes,
         spikes=spikes[own],
         drowned=(ranges > _DROWNED * kept)[own],
-        baseline=baseline,
     )
 
 

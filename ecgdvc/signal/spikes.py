@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from ecgdvc.signal.resample import FRAME, FRAME_S
+from ecgdvc.signal.rows import median, sliding_windows
 
 _WIDEST_S = 0.008
 _SHRINKS_BY = 2.4  # under the low-pass filter. Even a splintered QRS keeps more of its height
@@ -16,10 +17,8 @@ _SPIKE, _FOOT = 0.35, 0.03  # shares of a frame's range, over the running median
 _LOWEST_HZ, _HALF_WIDTH_S = 240, 0.005
 _SMALLEST, _BEAT_FRAMES = 0.15, 9  # of the largest range among those frames
 _FALLEN = 0.8  # of its fall at three half widths, within one
-_CALM, _LONE = (
-    0.35,
-    0.08,
-)  # of its height: the swing just before it, and its frame's usual sharpness
+_CALM = 0.35  # of its height: the swing just before it
+_LONE = 0.08  # of its height: its frame's usual sharpness
 
 
 def remove_spikes(
@@ -71,24 +70,22 @@ def spike_frames(
     found, lag = np.zeros(ranges.shape, bool), round(_HALF_WIDTH_S * fs_hz)
     if fs_hz < _LOWEST_HZ:
         return found
-    heights = np.zeros_like(leads)
-    np.add(leads[:, : -2 * lag], leads[:, 2 * lag :], out=heights[:, lag:-lag])
-    heights[:, lag:-lag] -= 2 * leads[:, lag:-lag]
+    rises, heights = leads[:, lag:] - leads[:, :-lag], np.zeros_like(leads)
+    np.subtract(rises[:, :-lag], rises[:, lag:], out=heights[:, lag:-lag])
     np.abs(heights, out=heights)
     tallest = np.maximum.reduceat(heights[:, : edges[-1]], edges[:-1], axis=1)
     lead, frame = np.nonzero(tallest > 2 * _SMALLEST * maximum_filter1d(ranges, _BEAT_FRAMES))
 
-    places = (edges[frame, None] + np.arange(int(FRAME_S * fs_hz))).clip(max=leads.shape[1] - 1)
-    own = heights[lead[:, None], places]
-    peaks = np.take_along_axis(places, own.argmax(axis=1)[:, None], axis=1)
+    own = sliding_windows(heights, int(FRAME_S * fs_hz))[lead, edges[frame]]
+    peaks = (edges[frame] + own.argmax(axis=1))[:, None]
     sides = (peaks + lag * np.array([-1, 1, -3, 3, -6])).clip(0, leads.shape[1] - 1)
     falls = leads[lead[:, None], peaks] - leads[lead[:, None], sides]
     falls *= np.sign(falls[:, :1])
     height = falls[:, :2].min(axis=1)
     is_narrow = height > _FALLEN * np.abs(falls[:, 2:4]).min(axis=1)
     # A notch inside a QRS is narrow too, but no calm comes before it.
-    is_first = np.ptp(falls[:, ::2], axis=1) < _CALM * height
-    found[lead, frame] = is_narrow & is_first & (np.median(own, axis=1) < _LONE * height)
+    likely = np.flatnonzero(is_narrow & (np.ptp(falls[:, ::2], axis=1) < _CALM * height))
+    found[lead[likely], frame[likely]] = median(own[likely]) < _LONE * height[likely]
     return found
 
 

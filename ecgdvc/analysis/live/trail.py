@@ -11,7 +11,7 @@ from ecgdvc.signal.conditioning import Conditioned, condition
 from ecgdvc.signal.resample import FRAME, frames_in
 
 _FILTER_REACH_FRAMES = frames_in(2)
-_BY_FRAME = ("missing", "flat", "spikes", "drowned", "baseline")
+_BY_FRAME = ("missing", "flat", "spikes", "drowned")
 
 
 class _Samples:

@@ -14,8 +14,7 @@ from ecgdvc.networks.detector.readability import lost_leads
 from ecgdvc.networks.rhythm.inference import Outputs, run_rhythm_network
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import Mask
-from ecgdvc.signal.resample import FRAME, frames_in, samples_in
-from ecgdvc.signal.windows import cut_windows
+from ecgdvc.signal.resample import FRAME, frames_in
 
 MARGIN_FRAMES = frames_in(64)  # the detector's reach, and then the rhythm network's
 
@@ -29,7 +28,7 @@ Evidence = NDArray[np.void]
 _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
 _LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
-_QRS_BEFORE, _QRS_WIDTH, _SAME_QRS = samples_in(80), samples_in(220), 0.85
+_SAME_QRS = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +62,8 @@ def read_rhythm(block: Conditioned, found: Detection) -> Reading:
 
 def _changes_of_qrs(found: Detection) -> NDArray[np.float64]:
     """The beats from which on the QRS has another shape. One odd beat makes no change."""
-    shapes = cut_windows(found.levelled, found.positions, _QRS_BEFORE, _QRS_WIDTH)
-    shapes = shapes.reshape(len(shapes), len(found.levelled) * _QRS_WIDTH)
+    beats, leads, width = found.complexes.shape
+    shapes = found.complexes.reshape(beats, leads * width)
     low, high = np.minimum(shapes[:-2], shapes[1:-1]), np.maximum(shapes[:-2], shapes[1:-1])
     medians = shapes[2:].clip(low, high)  # of each three
     before, after = medians[:-3], medians[3:]

@@ -6,6 +6,7 @@ searched in blocks with the same result.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,8 @@ from ecgdvc.networks.detector.normalisation import Edges, normalise
 from ecgdvc.networks.detector.readability import lost_leads, loud_without_beats, noisy_frames
 from ecgdvc.pretrained.runtime import session
 from ecgdvc.signal.conditioning import Conditioned, condition
-from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count
+from ecgdvc.signal.resample import FRAME, FS_HZ, frame_count, samples_in
+from ecgdvc.signal.windows import cut_windows
 
 STEP = 8  # samples to one output of the network
 MARGIN_FRAMES = 128
@@ -25,6 +27,7 @@ _STEPS = FRAME // STEP
 _SHORTEST_S = 1.0  # in less, the largest wiggle would be taken for a QRS
 _REFRACTORY_SAMPLES = 0.2 * FS_HZ
 _BEAT_THRESHOLD = 0.4
+_QRS_BEFORE, _QRS_WIDTH = samples_in(80), samples_in(220)
 _BESIDE = np.array([[-1], [0], [1]])
 
 # Normalised leads (1, leads, samples) to the rows: beat, offset in steps, unreadable, quality.
@@ -40,6 +43,11 @@ class Detection:
     quality: NDArray[np.float32]  # per frame, from 0 to 1
     # The leads as the network saw them, each a QRS high.
     levelled: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+
+    @cached_property
+    def complexes(self) -> NDArray[np.float32]:
+        """Each QRS in those leads, shaped (beats, leads, samples)."""
+        return cut_windows(self.levelled, self.positions, _QRS_BEFORE, _QRS_WIDTH)
 
 
 def shipped_network(leads: NDArray[np.float32]) -> NDArray[np.float32]:

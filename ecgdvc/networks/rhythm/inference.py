@@ -12,14 +12,12 @@ from ecgdvc.networks.detector.detection import Detection
 from ecgdvc.networks.detector.normalisation import frame_peaks
 from ecgdvc.pretrained.runtime import session
 from ecgdvc.signal.conditioning import Conditioned
-from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in, samples_in
-from ecgdvc.signal.windows import cut_windows
+from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in
 
 Rows = NDArray[np.float32]
 
 _LONGEST_RR_S = 3.0
 _EARLIER_INTERVALS = np.array([[1], [2], [3]])
-_QRS_BEFORE, _QRS_WIDTH = samples_in(80), samples_in(220)
 _BEAT_FRAMES, _USUAL_FRAMES, _RECALLED_FRAMES = frames_in(1.75), frames_in(8.25), frames_in(20.25)
 TIMING_ROWS = 11 + len(_EARLIER_INTERVALS)
 OUTPUT_ROWS = (len(RHYTHM_CLASSES), len(CONDUCTION), 2)
@@ -97,7 +95,7 @@ def shrinkage(signal: NDArray[np.float32]) -> NDArray[np.float32]:
 
 def _likeness_to_previous(found: Detection) -> NDArray[np.float64]:
     """For each interval, from 0 to 1, how alike the two complexes at its ends are."""
-    windows = cut_windows(found.levelled, found.positions, _QRS_BEFORE, _QRS_WIDTH)
+    windows = found.complexes
     # Each lead counts by how well its beats agree in general, so a noisy one counts for little.
     power = np.vecdot(windows, windows)
     agreement = 2 * np.vecdot(windows[1:], windows[:-1]) / (power[1:] + power[:-1] + 1e-6)
