@@ -24,6 +24,14 @@ class Event(NamedTuple):
     text: str
 
 
+class Segment(NamedTuple):
+    """A named stretch of a recording, such as one condition of an experiment."""
+
+    name: str
+    start_s: float  # from the first sample
+    end_s: float
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """ECG leads at one rate. Missing samples are NaN, and long files stay on disk."""
@@ -37,6 +45,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     start: datetime | time | None = None  # the clock at the first sample; some files give no date
     events: tuple[Event, ...] = ()
+    segments: tuple[Segment, ...] = ()  # those of the events to which the file gives a duration
 
     @property
     def n_samples(self) -> int:
