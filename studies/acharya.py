@@ -1,6 +1,5 @@
 """Acharya et al.: sets A and B in folds over beats, and then with each leak closed in turn."""
 
-import gc
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -68,7 +67,6 @@ def _rows(
         ):
             model.fit([train], [], training)
             outcomes.append([test.classes, protocol.labels_of(model, test), real])
-            gc.collect()  # a trainer's reference cycles hold its fold's 500 MB
         rows[f"{name}_{variant}"] = {
             "measured": _scores(*np.hstack(outcomes)),
             "setting": f"folds {study.folds}, epochs {epochs}, batch {settings.batch_size}",

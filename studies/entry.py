@@ -13,7 +13,7 @@ from ecgdvc.models.base import BeatModel
 from ecgdvc.models.registry import build_model
 from ecgdvc.models.store import save_model
 from ecgdvc.scoring.ec57 import Matrix
-from ecgdvc.scoring.metrics import confusion, intervals, scores
+from ecgdvc.scoring.metrics import confusion, intervals, leaving_out, scores
 from stages.metric_files import write_json
 from stages.params import Params
 from stages.runner import run
@@ -51,17 +51,24 @@ def train(
     return models
 
 
-def write_row(params: Params, row: str, name: str, seeds: Sequence[Model], data: str = "") -> None:
+def write_row(
+    params: Params,
+    row: str,
+    name: str,
+    seeds: Sequence[Model],
+    data: str = "",
+    datasets: Sequence[str] = ("mitdb",),
+) -> None:
     """Score the `seeds` of one model together, into metrics/leaderboard/<row>.json.
 
     `data` says what they learnt from, where that is not just DS1's first lead.
+    Unless `svdb` is among their `datasets`, they are scored on it too.
     """
-    without = [str(record) for record in params.value("evaluate.without")]
-    draws = params.value("evaluate.bootstrap_draws")
+    without, draws = params.value("evaluate.without"), params.value("evaluate.bootstrap_draws")
     records = protocol.real_records("mitdb", "test")
     matrices = _matrices(seeds, records)
-    rest = matrices[[record.name not in without for record in records]]
-    rest_key = "_".join(["S_without", *without])
+    rest_key, others = leaving_out(list(matrices), [record.name for record in records], without)
+    rest = np.array(others)
 
     def scored(seed: int | slice) -> dict[str, Any]:
         everyone, others = (m[:, seed].reshape(-1, *m.shape[2:]).sum(0) for m in (matrices, rest))
@@ -75,7 +82,7 @@ def write_row(params: Params, row: str, name: str, seeds: Sequence[Model], data:
         "intervals": intervals(list(matrices.sum(1)), draws, classes=CLASSES)
         | {rest_key: intervals(list(rest.sum(1)), draws)["S"]},
         "seeds": [_f1s(scored(seed)) for seed in range(len(seeds))],
-        "svdb": None if "svdb" in data else _on_svdb(seeds),
+        "svdb": None if "svdb" in datasets else _on_svdb(seeds),
         "train": seeds[0].train_settings.model_dump(mode="json"),
     }
     write_json(Path(f"metrics/leaderboard/{row}.json"), result)

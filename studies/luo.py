@@ -15,7 +15,7 @@ from ecgdvc.models.base import Example
 from ecgdvc.models.parts.network_model import stack
 from ecgdvc.models.sda.model import Sda
 from ecgdvc.scoring.ec57 import Matrix
-from ecgdvc.scoring.metrics import confusion, scores
+from ecgdvc.scoring.metrics import confusion, leaving_out, scores
 from ecgdvc.signal.filters import remove_median_baseline
 from ecgdvc.training.minibatch import Classification, fit_minibatches
 from ecgdvc.training.run import Run
@@ -45,10 +45,7 @@ def main(params: Params) -> None:
     train, test = examples[: len(ds1)], examples[len(ds1) :]
 
     def scored(matrices: list[Matrix]) -> dict[str, Any]:
-        rest = [
-            m for m, each in zip(matrices, test, strict=True) if each.name not in map(str, without)
-        ]
-        key = "_".join(map(str, ["S_without", *without]))
+        key, rest = leaving_out(matrices, [each.name for each in test], without)
         return scores(np.sum(matrices, 0)) | {key: scores(np.sum(rest, 0))["S"]}
 
     def patient_specific(common: Sda, beats: int) -> dict[str, Any]:

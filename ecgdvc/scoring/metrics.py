@@ -36,6 +36,15 @@ def scores(matrix: Matrix, classes: Sequence[str] = SCORED) -> dict[str, Any]:
     return _map_values(_percentages(np.asarray(matrix), classes), _rounded)
 
 
+def leaving_out(
+    matrices: Sequence[Matrix], records: Sequence[str], without: Sequence[str | int]
+) -> tuple[str, list[Matrix]]:
+    """The key for S without some of the `records`, and the matrices of the others."""
+    names = list(map(str, without))
+    rest = [matrix for matrix, name in zip(matrices, records, strict=True) if name not in names]
+    return "_".join(["S_without", *names]), rest
+
+
 def percent(part: float, whole: float) -> float | None:
     """To two decimals, or None where there is no `whole`."""
     return round(100 * float(part) / float(whole), 2) if whole else None

@@ -1,5 +1,6 @@
 """Trains a network with Lightning on batches sliced from tensors in memory."""
 
+import gc
 from collections.abc import Iterator
 from typing import Any
 
@@ -122,3 +123,5 @@ def fit_minibatches(
     module = _Descend(objective.train(), optimizer, rows, descent, anneal, run.training.seed)
     make_trainer(run, phase, descent.epochs).fit(module)
     objective.cpu().eval()
+    del module
+    gc.collect()  # a trainer's reference cycles would hold on to the rows

@@ -17,9 +17,12 @@ _ROWS = {
 
 
 def main(params: Params) -> None:
+    variants = Params.load("studies/context/params.yaml").value("variants")
     for row, (folders, data) in _ROWS.items():
         seeds = [load_model(f"models/{folder}").model for folder in folders]
-        write_row(params, row, "context", seeds, data)
+        variant = variants.get(folders[0].removeprefix("studies/context_"))
+        datasets = (variant or params.value("models.context"))["datasets"]
+        write_row(params, row, "context", seeds, data, datasets)
 
 
 if __name__ == "__main__":

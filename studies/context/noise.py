@@ -13,7 +13,7 @@ from ecgdvc.core.annotations import Annotations
 from ecgdvc.datasets.annotated import PreparedRecord
 from ecgdvc.datasets.tables import prepared
 from ecgdvc.models.store import StoredModel, load_model
-from ecgdvc.scoring.metrics import confusion, scores
+from ecgdvc.scoring.metrics import confusion, leaving_out, scores
 from stages.metric_files import write_json
 from stages.params import Params
 from stages.runner import run
@@ -78,15 +78,14 @@ def _score(
         name: qrs_scores([match(r.annotations, find(r.recording), r.recording, 0) for r in records])
         for name, find in DETECTORS.items()
     }
-    is_kept = [record.name not in without for record in records]
     classifiers = {}
     for model in models:
         labels = [model.predict_prepared(r.recording, r.beats).argmax(axis=1) for r in records]
         pairs = zip(records, labels, strict=True)
-        matrices = np.array([confusion(record.classes, own) for record, own in pairs])
-        result, rest = scores(matrices.sum(axis=0)), scores(matrices[is_kept].sum(axis=0))
-        f1s = {name: result[name]["f1"] for name in ("S", "V")}
-        classifiers[model.name] = f1s | {" ".join(["S without", *without]): rest["S"]["f1"]}
+        matrices = [confusion(record.classes, own) for record, own in pairs]
+        key, rest = leaving_out(matrices, [record.name for record in records], without)
+        f1s = {name: scores(np.sum(matrices, 0))[name]["f1"] for name in ("S", "V")}
+        classifiers[model.name] = f1s | {key.replace("_", " "): scores(np.sum(rest, 0))["S"]["f1"]}
     return {"detectors": detectors, "classifiers": classifiers}
 
 
