@@ -60,13 +60,20 @@ rhythm:
     same_person:
       mitdb: [[201, 202]]
       vfdb: [[418, 419], [428, 429, 430]]
-  train:
-    steps: 11000
+  base:  # first, on the strips that lie in no fold
+    steps: 32000
     windows: 64
     optimizer: muon
-    learning_rate: 0.012
-    weight_decay: 0.05
-    generated_share: 0.42  # of the stretches, which are composed of P waves and QRS-Ts
+    learning_rate: 0.009
+    weight_decay: 0.025
+    generated_share: 0.48  # of the stretches, which are composed of P waves and QRS-Ts
+  train:  # then on everyone
+    steps: 7000
+    windows: 64
+    optimizer: muon
+    learning_rate: 0.004
+    weight_decay: 0.025
+    generated_share: 0.38
     units: 64
     quantise: true  # export the inner convolutions in 8 bits
   decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means

@@ -8,6 +8,7 @@ CURVES = Path("data/curves")
 METRICS = Path("metrics")
 RHYTHM_DATA = Path("data/rhythm")
 SPAN_TABLE = RHYTHM_DATA / "spans.parquet"
+RHYTHM_BASE = MODELS / "rhythm_base.safetensors"
 DISSECTIONS = Path("data/dissections.safetensors")
 
 

@@ -69,11 +69,28 @@ stages:
     outs:
       - data/dissections.safetensors: {cache: false}
 
+  rhythm_base:
+    desc: Train the rhythm network on the strips, as the detector reads each stretch.
+    wdir: ../..
+    cmd: python -m stages.shipped.rhythm_base
+    deps: [stages/shipped/rhythm_base.py, stages/shipped/rhythm_corpus.py,
+           models/shipped/detector.onnx, data/rhythm, data/dissections.safetensors, data/signals,
+           data/supplements, ecgdvc/networks/rhythm, ecgdvc/networks/detector,
+           ecgdvc/networks/validation.py, ecgdvc/datasets/composition, ecgdvc/datasets/rhythms,
+           ecgdvc/datasets/strips, ecgdvc/datasets/tables,
+           ecgdvc/training, ecgdvc/signal, ecgdvc/core]
+    params: [rhythm.base, rhythm.train.units, training]
+    outs:
+      - models/rhythm_base.safetensors: {cache: false}
+      - data/curves/rhythm_base: {cache: false}
+
   rhythm:
-    desc: Train the rhythm network, on what the detector makes of each stretch.
+    desc: Carry its training on, with the long recordings too.
     wdir: ../..
     cmd: python -m stages.shipped.rhythm
-    deps: [stages/shipped/rhythm.py, stages/shipped/rhythm_corpus.py, models/shipped/detector.onnx,
+    deps: [stages/shipped/rhythm.py, stages/shipped/rhythm_base.py, stages/shipped/rhythm_corpus.py,
+           stages/shipped/long_records.py, stages/shipped/ventricular_waves.py,
+           models/rhythm_base.safetensors, models/shipped/detector.onnx,
            data/rhythm, data/dissections.safetensors, data/pwave, data/signals, data/beats,
            data/supplements, ecgdvc/networks/rhythm, ecgdvc/networks/detector,
            ecgdvc/networks/validation.py, ecgdvc/datasets/composition, ecgdvc/datasets/rhythms,

@@ -24,6 +24,7 @@ class RhythmTraining(Schedule):
 
 class RhythmSettings(Settings):
     data: RhythmData
+    base: Schedule | None = None  # only the shipped pipeline asks for it
     train: RhythmTraining
     decoder: DecoderSettings | None = None  # by default, the shipped settings
 

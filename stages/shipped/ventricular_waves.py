@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.datasets.composition.stretches.stretch import Stretch, one_of
+from ecgdvc.signal.masks import drop_brief, holding
 from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in
 from ecgdvc.signal.windows import cut_windows
 
 _WIDTH = frames_in(4) * FRAME
 _PERIODS = slice(round(0.2 * FS_HZ), round(0.7 * FS_HZ))
 _MONOMORPHIC = 0.8  # the autocorrelation at one period
+_CHAOTIC, _SUSTAINED_S = 0.7, 30
 _FASTEST_POLYMORPHIC_VT_HZ = 3.0
 
 
-def loosen_disputed_labels(stretch: Stretch) -> None:
+def label_by_waves(stretch: Stretch) -> None:
     """Let a frame be either, where it is labelled one and looks like the other."""
     frames = np.flatnonzero(np.isin(stretch.rhythms, [one_of("vt"), one_of("vf")]))
     if len(frames) == 0:
@@ -26,6 +28,8 @@ def loosen_disputed_labels(stretch: Stretch) -> None:
     looks_like_vf = (likeness < _MONOMORPHIC) & (rate_hz > _FASTEST_POLYMORPHIC_VT_HZ)
     is_disputed = looks_like_vf != (stretch.rhythms[frames] == one_of("vf"))
     stretch.rhythms[frames[is_disputed]] = one_of("vt", "vf")
+    is_lasting = drop_brief(holding(frames, len(stretch.rhythms)), _SUSTAINED_S)[frames]
+    stretch.rhythms[frames[looks_like_vf & is_lasting & (likeness < _CHAOTIC)]] = one_of("vf")
 
 
 def _wave_figures(

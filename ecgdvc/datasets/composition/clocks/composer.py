@@ -35,18 +35,18 @@ _EPISODES: dict[Episode, tuple[float, float, float]] = {
     episodes.lookalikes_of_block: (0.045, 1, 0),
     episodes.sinus_bradycardia: (0.03, 1, 0),
     episodes.pre_excitation: (0.025, 1, 0),
-    episodes.wenckebach: (0.055, 0.6, 2),
-    episodes.second_degree_block: (0.065, 0.6, 0.5),
-    episodes.complete_block: (0.065, 0.8, 5),
+    episodes.wenckebach: (0.06, 0.65, 2),
+    episodes.second_degree_block: (0.08, 0.7, 0.5),
+    episodes.complete_block: (0.08, 0.8, 5),
     episodes.junctional: (0.07, 0.5, 3),
     episodes.idioventricular: (0.055, 0.35, 2),
-    episodes.ventricular_tachycardia: (0.06, 0.25, 0.8),
+    episodes.ventricular_tachycardia: (0.07, 0.3, 0.8),
     episodes.supraventricular_tachycardia: (0.075, 0.35, 0.9),
     episodes.flutter: (0.04, 0.85, 6),
     episodes.fibrillation: (0.045, 0.7, 6),
     episodes.paced: (0.028, 0.8, 4),
     episodes.asystole: (0.045, 0.08, 4),
-    episodes.ventricular_fibrillation: (0.014, 0.4, 4),
+    episodes.ventricular_fibrillation: (0.02, 0.4, 4),
 }
 _UNENDING_SHARE = 0.2  # of the episodes whose onset is in sight
 _MAY_INTERRUPT_AF = (episodes.ventricular_tachycardia, episodes.idioventricular, episodes.asystole)

@@ -1,6 +1,7 @@
 """Each function carries a heart through one rhythm, until about the time `end_s`."""
 
 import numpy as np
+from numpy.random import Generator
 
 from ecgdvc.core.labels import F, N, Q, S, V
 from ecgdvc.datasets.composition.augmentation.atrial_waves import FASTEST_FLUTTER_HZ
@@ -10,6 +11,8 @@ from ecgdvc.datasets.composition.excerpts import rhythms
 from ecgdvc.datasets.composition.stretches.stretch import one_of
 
 _SHORT_RUN_S = 8  # its onset or its end is then always in the network's sight
+# Of a second-degree block: the most P waves that pass in a row, and the most that are lost.
+_RATIOS = [(1, 1), (1, 1), (1, 1), (1, 1), (2, 1), (4, 1), (7, 1), (1, 2), (2, 3)]
 
 
 def follow(heart: Heart, end_s: float, rhythm: rhythms.Rhythm) -> None:
@@ -105,8 +108,8 @@ def wenckebach(heart: Heart, end_s: float) -> None:
     """The delay grows, most at first, until a P wave is lost."""
     rng = heart.rng
     heart.begin(one_of("wenckebach"))
-    heart.pp_s = 60 / rng.uniform(50, 125)
-    usual, growth_s = rng.choice([2, 2, 3, 3, 4, 5, 6]), rng.uniform(0.05, 0.24)
+    heart.pp_s = _blocked_pp_s(rng)
+    usual, growth_s = rng.choice([2, 2, 3, 3, 4, 5, 6, 8]), rng.uniform(0.05, 0.24)
     first_s, spread = min(heart.delay_s, 0.25), rng.choice([0, 1, 1, 2])
     while heart.now_s < end_s:
         count = max(usual + rng.integers(-spread, spread + 1), 1)
@@ -122,10 +125,8 @@ def second_degree_block(heart: Heart, end_s: float) -> None:
     """Beats drop with no warning: every other one, several in a row, or one now and then."""
     rng = heart.rng
     heart.begin(one_of("second_degree"))
-    heart.pp_s = 60 / rng.uniform(55, 135)
-    most_passed, most_lost = [(1, 1), (1, 1), (1, 1), (2, 1), (4, 1), (1, 2), (2, 3)][
-        rng.integers(7)
-    ]
+    heart.pp_s = _blocked_pp_s(rng)
+    most_passed, most_lost = _RATIOS[rng.integers(len(_RATIOS))]
     most_lost = min(most_lost, int(3.6 / heart.pp_s) - 1)
     v_chance, is_fixed = rng.choice([0, 0, 0, 0.3]), rng.random() < 0.5
     # A P-P interval that holds a QRS is a little shorter.
@@ -147,14 +148,19 @@ def complete_block(heart: Heart, end_s: float) -> None:
     heart.begin(one_of("complete"))
     shape = [Qrs.USUAL, Qrs.USUAL, Qrs.ABERRANT, Qrs.VENTRICULAR][rng.integers(4)]
     rr_s = 60 / (rng.uniform(22, 50) if shape == Qrs.VENTRICULAR else rng.uniform(30, 62))
-    heart.pp_s = min(60 / rng.uniform(55, 135), rr_s / 1.25)
+    start_s, heart.pp_s = heart.now_s, min(_blocked_pp_s(rng), rr_s / 1.15)
     jitter, v_chance = log_uniform(rng, 0.003, 0.03), rng.choice([0, 0, 0, 0.25])
     while heart.now_s < end_s:
         escape_s = heart.now_s + rr_s * rng.normal(1, jitter)
         heart.fire_ventricles(escape_s, shape, V if shape == Qrs.VENTRICULAR else N)
         if rng.random() < v_chance:
             heart.fire_ventricles(heart.now_s + rng.uniform(0.45, 0.8), Qrs.OTHER_FOCUS, V)
-    heart.dissociate(heart.now_s + 0.3)
+    # Under fibrillating atria, only a slow and steady escape rhythm gives the block away.
+    if rr_s > 1.25 and jitter < 0.015 and rng.random() < 0.3:
+        heart.atrial_waves.append((start_s, heart.now_s, rng.uniform(FASTEST_FLUTTER_HZ, 8.5)))
+        heart.reset()
+    else:
+        heart.dissociate(heart.now_s + 0.3)
 
 
 def junctional(heart: Heart, end_s: float) -> None:
@@ -269,6 +275,11 @@ def ventricular_fibrillation(heart: Heart, end_s: float) -> None:
     heart.ventricular_waves.append((heart.now_s + 0.25, end_s))
     heart.now_s = end_s - 0.25
     heart.reset()
+
+
+def _blocked_pp_s(rng: Generator) -> float:
+    """Mostly sinus rhythm, and at times an atrial tachycardia that the node cannot follow."""
+    return 60 / (rng.uniform(48, 125) if rng.random() < 0.85 else rng.uniform(125, 185))
 
 
 def _early_v_beat(heart: Heart, coupling: float) -> None:

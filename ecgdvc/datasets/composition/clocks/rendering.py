@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
 
 from ecgdvc.core.labels import N, Q
 from ecgdvc.datasets.composition.augmentation.atrial_waves import (
@@ -30,7 +31,7 @@ Mixing = NDArray[np.float32]  # a row for each lead to make, and a column for ea
 
 _ONSET = samples_in(45)  # from a QRS's onset to its mark, in every shape
 _J_POINT = samples_in(70)
-_SMALLEST_P = 0.035  # in QRS heights, on the best lead: the rhythms that it defines must show
+_SMALLEST_P = 0.03  # in QRS heights, on the best lead: the rhythms that it defines must show
 # The delay from the P wave's peak is some 55 ms less than the PR interval.
 _NORMAL_DELAY_S, _LONG_DELAY_S = 0.135, 0.165
 
@@ -39,7 +40,7 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
     """The first `frames` of the heart's signal, about a QRS high."""
     rng, length = heart.rng, frames * FRAME
     # Were hand-held shapes never seen in block, they would come to mean that there is none.
-    shares = {"hosts": 0.65, "wide_hosts": 0.12, "hand_held_hosts": 0.23 * (len(mixing) == 1)}
+    shares = {"hosts": 0.6, "wide_hosts": 0.17, "hand_held_hosts": 0.23 * (len(mixing) == 1)}
     host = _any(getattr(donors, weighted(rng, shares)) or donors.hosts, rng)
     usual = mixing @ _qrs_t(host)
     mixing = mixing / (
@@ -54,7 +55,7 @@ def render(heart: Heart, donors: Donors, mixing: Mixing, frames: int) -> Stretch
     rr = np.diff(stretch.beats, prepend=-5 * FS_HZ, append=2 * length).clip(FRAME, 2 * FS_HZ)
     # QT follows the rate, and mostly that of the last minute.
     pace = 0.6 * np.median(rr) + 0.4 * np.minimum(rr[:-1], rr[1:])
-    qt = ((pace / host.parts.rr) ** 0.42 * rng.normal(1, 0.06)).clip(0.5, 1.25)[:, None]
+    qt = ((pace / host.parts.rr) ** 0.42 * rng.normal(1, 0.06)).clip(0.5, 1.45)[:, None]
     read_at = np.where(LAGS > _J_POINT, _J_POINT + (LAGS - _J_POINT) / qt, LAGS)
     gains = 1 + log_uniform(rng, 0.01, 0.12) * np.sin(stretch.beats * rng.uniform(0.007, 0.02))
     signal = lay(complexes, shapes, stretch.beats, length, read_at, gains[:, None])
@@ -147,7 +148,10 @@ def _complexes(
     def ventricular() -> Waves:
         if not donors.ventricular:
             return foreign(_moved(conducted_wide(), 0, 0.6))
-        return foreign(_any(donors.ventricular, rng).ventricular_beat(rng))
+        beat = _any(donors.ventricular, rng).ventricular_beat(rng)
+        if rng.random() < 0.2:  # a sick ventricle conducts so slowly that no sharp edge is left
+            beat = gaussian_filter1d(_moved(beat, 0, rng.uniform(0.7, 1)), rng.uniform(1, 4))
+        return foreign(beat)
 
     usual = mixing @ _qrs_t(host)
     if rng.random() < 0.2:  # taller or flatter T waves
@@ -224,7 +228,7 @@ def _ventricular_waves(heart: Heart, shape: tuple[int, ...]) -> NDArray | float:
     if not heart.ventricular_waves:
         return 0.0
     rng, waves = heart.rng, np.zeros(shape)
-    (start_s, end_s), rate_hz = heart.ventricular_waves[0], rng.uniform(3.2, 7.5)
+    (start_s, end_s), rate_hz = heart.ventricular_waves[0], log_uniform(rng, 3, 7.5)
     span = slice(max(round(start_s * FS_HZ), 0), max(round(end_s * FS_HZ), 0))
     for lead in waves:
         phase = 2 * np.pi * np.cumsum(rate_hz * (1 + 0.13 * wander(shape[1], 0.4, rng))) / FS_HZ

@@ -6,9 +6,10 @@ A stretch's leads are about a QRS high. Each function changes it in place, with 
 import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
+from scipy.signal import lfilter
 
 from ecgdvc.datasets.composition.augmentation.draws import log_uniform, span_within, wander
-from ecgdvc.datasets.composition.augmentation.noise import Noise
+from ecgdvc.datasets.composition.augmentation.noise import Noise, as_conditioned
 from ecgdvc.datasets.composition.excerpts.synthesis import pacing_spike
 from ecgdvc.datasets.composition.stretches.stretch import UNKNOWN_BEAT, Stretch, one_of
 from ecgdvc.datasets.strips.bank import StripBank
@@ -98,9 +99,26 @@ def disconnect(stretch: Stretch, noise: Noise) -> None:
         artefact = round(log_uniform(rng, 0.3, 2) * FS_HZ)
         quiet = slice(span.start + artefact, max(span.stop - artefact * rng.integers(2), 0))
         envelope[quiet] = rng.uniform(0, 0.03)
+    elif rng.random() < 0.4:  # movement comes and goes
+        envelope = np.exp(rng.uniform(0.5, 1.3) * wander(length, 3, rng)).clip(0.05, 3)
     for lead in stretch.signal:
         lead[span] = (log_uniform(rng, 0.12, 3) * envelope * noise.heartless(length))[span]
     stretch.relabel(frames, one_of("unreadable"))
+
+
+def saturate(stretch: Stretch, rng: Generator) -> None:
+    """A knock overloads the amplifier. The heart fades out, and returns as the offset decays."""
+    length = stretch.signal.shape[1]
+    after_s = np.maximum(np.arange(length) - rng.uniform(0.1, 0.7) * length, 0) / FS_HZ
+    rise = 1 - np.exp(-((after_s / log_uniform(rng, 0.05, 2)) ** 2))
+    offset = log_uniform(rng, 5, 100) * rise * np.exp(-after_s / log_uniform(rng, 0.7, 3))
+    rail, droop = rng.uniform(1.5, 5), np.exp(-1 / (FS_HZ * log_uniform(rng, 0.5, 5)))
+    railed = rail * np.tanh(stretch.signal / rail + rng.choice([-1, 1]) * offset)
+    hiss = rng.standard_normal(railed.shape) * log_uniform(rng, 0.001, 0.012)
+    recorded = lfilter([1, -1], [1, -droop], railed) + hiss
+    stretch.signal = np.array(list(map(as_conditioned, recorded)))
+    if len(lost := np.flatnonzero(offset[FRAME // 2 :: FRAME] > 1.4)):
+        stretch.relabel(slice(lost[0], lost[-1] + 1), one_of("unreadable"))
 
 
 def splice(stretch: Stretch, other: Stretch, rng: Generator) -> None:

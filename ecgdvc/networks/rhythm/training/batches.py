@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -36,11 +37,11 @@ _POOL_STEPS = 40  # over which a stretch's windows are spread
 LEAD_SETS = {
     "one_lead": (
         1,
-        0.7,
+        0.68,
         {"resting": 0.41, "strip": 0.27, "long": 0.24, "alarm": 0.08, "fast_sinus": 0.06},
     ),
-    "two_leads": (2, 0.22, {"resting": 0.2, "long": 0.62, "alarm": 0.18, "fast_sinus": 0.08}),
-    "four_leads": (4, 0.08, {"resting": 1.0}),
+    "two_leads": (2, 0.21, {"resting": 0.2, "long": 0.62, "alarm": 0.18, "fast_sinus": 0.08}),
+    "four_leads": (4, 0.11, {"resting": 1.0}),
 }
 # Of a resting ECG's I, II, V1 and V5: each alone, then III, aVF and aVR.
 _USUAL_LEADS = np.array([*np.eye(4), [-1, 1, 0, 0], [-0.5, 1, 0, 0], [-0.5, -0.5, 0, 0]])
@@ -159,13 +160,15 @@ class _Stretches:
             disturbances.add_noise(stretch, self.noise, self.dry)
         if befalls(0.03):
             disturbances.clip(stretch, rng)
-        if stretch.somewhere[0] == 0 and befalls(0.08):
+        if stretch.somewhere[0] == 0 and befalls(0.09):
             disturbances.disconnect(stretch, self.noise)
+        elif stretch.somewhere[0] == 0 and is_calm and befalls(0.025):
+            disturbances.saturate(stretch, rng)
         if len(stretch.signal) > 1 and befalls(0.12):
             disturbances.spoil_a_lead(stretch, self.noise)
         if stretch.spikes is None and rng.random() < 0.03:
             disturbances.add_false_spikes(stretch, rng)
-        return _prepared(stretch)
+        return _prepared(stretch, rng)
 
 
 def _scale_to_qrs_height(stretch: Stretch) -> Stretch:
@@ -174,7 +177,7 @@ def _scale_to_qrs_height(stretch: Stretch) -> Stretch:
     return stretch
 
 
-def _prepared(stretch: Stretch) -> _Prepared:
+def _prepared(stretch: Stretch, rng: Generator) -> _Prepared:
     frames, flat, spikes = len(stretch.rhythms), frame_peaks(stretch.signal) == 0, None
     if stretch.spikes is not None:
         spikes = holding((stretch.spikes // FRAME).astype(np.intp).clip(0, frames - 1), frames)[
@@ -182,6 +185,10 @@ def _prepared(stretch: Stretch) -> _Prepared:
         ]
     block = Conditioned(stretch.signal, np.zeros_like(flat), flat, 0, spikes=spikes)
     found, is_asystole = detect(block), stretch.rhythms == one_of("asystole")
+    if rng.random() < 0.2:  # the detector passes over smooth beats, and VT must be seen without it
+        is_vt = stretch.rhythms[(found.positions // FRAME).astype(np.intp)] == one_of("vt")
+        is_missed = is_vt & (rng.random(len(is_vt)) < rng.uniform(0.1, 0.9))
+        found = replace(found, positions=found.positions[~is_missed])
     # With no beats before it to compare with, a quiet line could be anything.
     if is_asystole.any() and np.median(shrinkage(stretch.signal)[is_asystole]) > _NOT_SHRUNK:
         stretch.rhythms[is_asystole] |= one_of("unreadable")

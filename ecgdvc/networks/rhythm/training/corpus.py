@@ -38,7 +38,7 @@ ALARM_SHARES = {
     "some_vf": 0.01,
     "tachycardia": 0.08,
 }
-STRIP_SHARES = {"sinus": 0.4, "af": 0.2, "not_af": 0.32, "too_noisy": 0.08}
+STRIP_SHARES = {"sinus": 0.4, "af": 0.2, "not_af": 0.3, "too_noisy": 0.1}
 # A resting ECG is drawn for one of its statements, so that the rare ones are seen often enough.
 _STATEMENT_SHARES = {
     frozenset({"SR"}): 0.22,

@@ -8,11 +8,12 @@ from torch.nn.functional import avg_pool2d, binary_cross_entropy_with_logits, cr
 
 from ecgdvc.networks.rhythm.inference import OUTPUT_ROWS, P_STEP, TIMING_ROWS
 from ecgdvc.signal.resample import FRAME, frames_in
-from ecgdvc.training.layers import Residual, compress, convolution, pool_leads
+from ecgdvc.training.layers import Residual, compress, convolution, magnitude, pool_leads
 from ecgdvc.training.onnx_export import export_onnx
 
 _FILTERS, _LEAD_MAPS = 16, 48
 _WAVE_STEP = FRAME // 2  # samples to one column of the maps that mark P waves
+_TRUST_COLUMNS = 9  # a second, so that a lead counts as much for a P wave as for its QRS
 _UPRIGHT_FRAMES, _AROUND_FRAMES = frames_in(8.25), frames_in(6.25)
 _LOSS_WEIGHTS = {"somewhere": 0.6, "conduction": 1.5, "ectopy": 3.0, "p_waves": 3.0}
 
@@ -22,14 +23,16 @@ class RhythmNet(nn.Module):
 
     def __init__(self, units: int) -> None:
         super().__init__()
-        self.filters = nn.Conv2d(1, _FILTERS, (1, 16), (1, 4), (0, 6), bias=False)
+        self.filters, self.upright_filters = (
+            nn.Conv2d(1, _FILTERS, (1, 16), (1, 4), (0, 6), bias=False) for _ in range(2)
+        )
         self.lead = nn.Sequential(
-            convolution(2 * _FILTERS, 32, 4, 2),
+            convolution(_FILTERS, 32, 4, 2),
             Residual(32, 1),
             convolution(32, _LEAD_MAPS, 4, 2),
             Residual(_LEAD_MAPS, 1),
         )
-        self.trust = nn.Conv2d(_LEAD_MAPS, 1, (1, 5), padding=(0, 4), dilation=(1, 2))
+        self.trust = nn.Conv2d(_LEAD_MAPS, 1, 1)
         self.waves = nn.Sequential(*(Residual(_LEAD_MAPS, dilation) for dilation in (2, 4, 1, 3)))
         # Any P wave, and one that is blocked. The second only helps it to learn.
         self.p_wave = nn.Conv2d(_LEAD_MAPS, 2 * _WAVE_STEP // P_STEP, 1)
@@ -88,7 +91,7 @@ class RhythmNet(nn.Module):
         rows = compress(torch.cat([leads.flatten(0, 1) for leads in sets])[:, None, None])
         maps = self.lead(self._first_maps(rows))
         is_dead = rows.reshape(rows.shape[0], 1, 1, -1, _WAVE_STEP).abs().amax(dim=-1) == 0
-        trust = self.trust(maps) - 30 * is_dead
+        trust = _running_mean(self.trust(maps), _TRUST_COLUMNS) - 30 * is_dead
 
         pooled, start = [], 0
         for leads in sets:
@@ -104,20 +107,22 @@ class RhythmNet(nn.Module):
         return self.head(both).squeeze(2), steps.transpose(2, 3).flatten(2)
 
     def _first_maps(self, rows: Tensor) -> Tensor:
-        """Each filter's magnitude, and its value with the lead turned so that the QRS points up.
+        """The magnitude of one filter, plus another of the lead turned so that the QRS points up.
 
         Both are the same for an inverted lead. The second tells an inverted P wave from a normal.
         """
-        filtered, by_frame = self.filters(rows), rows.reshape(rows.shape[0], 1, 1, -1, FRAME)
+        by_frame = rows.reshape(rows.shape[0], 1, -1, FRAME)
         cubes = by_frame * by_frame * by_frame
-        skew, size = (_running_mean(x.mean(dim=-1), _UPRIGHT_FRAMES) for x in (cubes, cubes.abs()))
-        sign = (5 * skew / (size + 1e-6)).tanh().repeat_interleave(FRAME // 4, dim=3)
-        maps = torch.cat([filtered.abs(), filtered * sign], dim=1)
+        skew, size = (
+            _running_mean(x.mean(dim=-1)[:, None], _UPRIGHT_FRAMES) for x in (cubes, cubes.abs())
+        )
+        upright = by_frame * (5 * skew / (size + 1e-6)).tanh().transpose(2, 3)
+        maps = magnitude(self.filters(rows)) + self.upright_filters(upright.reshape(rows.shape))
         return maps.contiguous(memory_format=torch.channels_last)
 
 
-def _running_mean(maps: Tensor, frames: int) -> Tensor:
-    return avg_pool2d(maps, (1, frames), 1, (0, frames // 2), count_include_pad=False)
+def _running_mean(maps: Tensor, columns: int) -> Tensor:
+    return avg_pool2d(maps, (1, columns), 1, (0, columns // 2), count_include_pad=False)
 
 
 def _log_chance(log_chances: Tensor, allowed: Tensor) -> Tensor:

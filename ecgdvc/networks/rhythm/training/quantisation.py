@@ -20,7 +20,7 @@ from ecgdvc.networks.rhythm.training.batches import LEAD_SETS
 Batch = Mapping[str, NDArray]
 
 # The first filters must stay exact for an inverted lead, and the pooling spans too wide a range.
-_QUANTISED = ("/lead/", "/waves/", "/along/")
+_QUANTISED = ("/lead/", "/trust/", "/waves/", "/by_frame/", "/along/", "/head/head.0/")
 
 
 class _Windows(CalibrationDataReader):
