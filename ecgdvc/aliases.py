@@ -14,6 +14,7 @@ MOVED = {
     "analysis.beats.digits": ["analysis.output.digits"],
     "analysis.beats.files": ["analysis.output.beat_files"],
     "analysis.blocks": ["analysis.beats.blocks"],
+    "analysis.diary.typed_times": ["io.typed_times"],
     "analysis.episodes": ["analysis.rhythm.episodes"],
     "analysis.given_beats": ["analysis.beats.given"],
     "analysis.grades": ["analysis.measures.grades"],

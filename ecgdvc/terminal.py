@@ -33,7 +33,7 @@ def warn(text: str, kind: str = "warning") -> None:
 
 def say_error(error: object) -> None:
     """Tell why a command or a stage failed, in one line."""
-    print("ecgdvc: error:", " ".join(str(error).split()), file=sys.stderr)
+    warn(" ".join(str(error).split()), "error")
 
 
 def format_table(rows: Sequence[Sequence[object]]) -> str:

@@ -1,7 +1,9 @@
 """Spreads jobs over local processes or a Dask cluster. Outcomes come as they finish."""
 
 import multiprocessing
+import os
 import signal
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -50,9 +52,19 @@ def on_processes(jobs: Sequence[Job], processes: int) -> Iterator[Outcome]:
 
 
 def _pool() -> ProcessPoolExecutor:
-    # Ctrl+C ends a worker at once and in silence: its files are whole or absent anyway.
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(1, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), end_with_parent)
+
+
+def end_with_parent() -> None:
+    """In a worker: end at once on Ctrl+C, or when the parent does. Files are whole or absent."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Outcome]:
@@ -123,7 +135,7 @@ def _on_worker(job: Job) -> Outcome:
 
 
 def _seen_from_here(outcome: Outcome) -> Outcome:
-    if outcome.status == "failed" or all(path.exists() for path in outcome.job.outputs()):
+    if outcome.status == "failed" or any(path.exists() for path in outcome.job.outputs()):
         return outcome
     doubt = "its results cannot be seen from here; --out must be on a disk that workers share"
     return replace(outcome, warnings=(*outcome.warnings, doubt))

@@ -7,7 +7,7 @@ from typing import Any
 
 from ecgdvc.cli.input_options import FORMATS, add_input_options
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.terminal import clock, plain, say, warn
+from ecgdvc.terminal import clock, say, warn
 
 EPILOG = f"""{FORMATS}
 
@@ -29,17 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
     from ecgdvc.io.read import recordings_in
 
     found: list[dict[str, Any]] = []
-    try:
-        paths = recordings_in(arguments.input)
-        for path in paths:
-            try:
-                found.append(overview(path, arguments.fs, arguments.lead) | {"input": str(path)})
-            except EcgdvcError as error:
-                if len(paths) == 1:
-                    raise
-                warn(plain(str(error)), "error")
-    except EcgdvcError as error:
-        raise EcgdvcError(plain(str(error))) from None
+    paths = recordings_in(arguments.input)
+    for path in paths:
+        try:
+            found.append(overview(path, arguments.fs, arguments.lead) | {"input": str(path)})
+        except EcgdvcError as error:
+            if len(paths) == 1:
+                raise
+            warn(str(error), "error")
     if arguments.json:
         print(json.dumps({"recordings": found} if paths[1:] else found[0], indent=2))
     for about in () if arguments.json else found:
@@ -67,7 +64,7 @@ def _say_overview(about: dict[str, Any]) -> None:
         "name": [about["name"]],
         "format": [about["format"]],
         "rate": [f"{about['fs_hz']:.9g} Hz"],
-        "leads": [", ".join(about["leads"])],
+        "leads": [", ".join(about["leads"]) or "none"],
         "not used": [", ".join(about["other_channels"])] if about["other_channels"] else [],
         "units": [about["units"] or "not stated"],
         "length": [f"{clock(about['duration_s'])} ({length})"],

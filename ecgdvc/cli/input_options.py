@@ -3,9 +3,10 @@
 import argparse
 
 FORMATS = """formats, told by content as well as by extension:
-  WFDB, EDF, EDF+, BDF, ISHNE, DICOM, Biopac .acq, WAV, MATLAB, NumPy, Parquet,
-  CSV and other text (gzip too), lab and watch exports, Apple's export.zip, .xlsx, .xls, .ods;
-  with the `formats` extra: SCP-ECG, HL7 aECG, GE MUSE and Philips XML, BrainVision
+  WFDB, EDF, EDF+, BDF, ISHNE, DICOM, CardioSoft XML, Biopac .acq, XDF, WAV, MATLAB, NumPy,
+  a watch's or a cart's PDF, Kardia .atc, Apple's export.zip, Parquet, .xlsx, .xls, .ods,
+  CSV and other text (gzip too), lab and watch exports, a column of RR intervals;
+  with the `formats` extra: SCP-ECG, HL7 aECG, GE MUSE and Philips XML, BrainVision, FIF, EEGLAB
 FILE#2 is one recording of a file that holds several."""
 
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -16,8 +17,9 @@ from ecgdvc.terminal import warn
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-EXAMPLES = """Each line of input is one sample, with its leads separated by commas. Each line of
-output is a JSON object whose `event` is beat, rhythm, episode or grade.
+EXAMPLES = """Each line of input is one sample, with its leads separated by commas, tabs,
+semicolons or spaces. Each line of output is a JSON object whose `event`
+is beat, rhythm, episode or grade.
 
 examples:
   ecgdvc stream --fs 360 < samples.csv
@@ -26,6 +28,7 @@ _READ_BYTES = 1 << 16  # at most: a read returns whatever has arrived
 _LONGEST_LINE = 4096
 _LINES_TO_COUNT_LEADS = 9  # the first line alone may be the tail of one that was cut
 _WARNINGS_IN_A_ROW = 10
+_TO_COMMAS = bytes.maketrans(b",;\t", b".,,")
 _NO_SEPARATORS = bytes(set(range(256)) - set(b",\n"))
 
 Row = list[float]
@@ -56,12 +59,25 @@ def _arriving_lines(source: Any) -> Iterator[list[bytes]]:
     """Whole lines, as many at a time as have come."""
     rest = b""
     while data := source.read1(_READ_BYTES):
-        *lines, rest = (rest + data).split(b"\n")
+        text, ending, rest = (rest + data).rpartition(b"\n")
         rest = rest[:_LONGEST_LINE]
-        if lines:
-            yield lines
+        if ending:
+            yield _with_commas(text)
     if rest:
-        yield [rest]
+        yield _with_commas(rest)
+
+
+def _with_commas(text: bytes) -> list[bytes]:
+    """Its lines. Between tabs or semicolons, a comma can only be a decimal mark."""
+    lines = text.split(b"\n")
+    if not re.search(rb"[\t; ]", text):
+        return lines
+    for at, line in enumerate(map(bytes.strip, lines)):
+        if b";" in line or re.search(rb"[^,\s] *\t *[^,\s]", line):
+            lines[at] = line.rstrip(b";").translate(_TO_COMMAS)
+        elif b"," not in line:
+            lines[at] = b",".join(line.split())
+    return lines
 
 
 def _row(line: bytes) -> Row:

@@ -13,12 +13,12 @@ from ecgdvc.io.reader import Evidence, Head
 from ecgdvc.io.registry import readers, sniffed
 from ecgdvc.io.tables.label_table import is_label_table
 from ecgdvc.io.tables.text_file import line_chunks, open_text
-from ecgdvc.io.tables.text_table import describe
+from ecgdvc.io.tables.text_table import describe, lines_contents
 from ecgdvc.io.wfdb.header import read_header
 
-_PERHAPS_TEXT = (".txt", ".text", ".asc", ".log", ".xml", ".gz")
+_PERHAPS_TEXT = (".txt", ".text", ".asc", ".log", ".xml", ".gz", ".rr", ".ibi")
 _BESIDE_RECORDINGS = re.compile(
-    r".*\.(beats|labels|nn|rhythms|reviewed)\.(csv|parquet)|sha\d+sums.*|md5sums.*"
+    r".*\.(beats|hrv|labels|nn|rhythms|reviewed)\.(csv|parquet)|sha\d+sums.*|md5sums.*"
 )
 _FEWEST_TEXT_ROWS = 200
 
@@ -96,7 +96,10 @@ def _is_table(head: Head) -> bool:
         return True
     with open_text(head.path) as text:
         lines = next(line_chunks(text), [])
-    return len(lines) - describe(lines)[0].first_row >= _FEWEST_TEXT_ROWS
+    layout = describe(lines)[0]
+    if len(lines) - layout.first_row >= _FEWEST_TEXT_ROWS:
+        return True
+    return lines_contents(iter([lines]), None).intervals_s is not None
 
 
 def _lists_labels(path: Path, record_names: set[str]) -> bool:

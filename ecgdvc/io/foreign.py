@@ -7,7 +7,6 @@ from ecgdvc.io.reader import Head
 
 _EXPORT = "export the ECG as EDF, WFDB or CSV"
 _BY_MAGIC = {
-    f"a PDF, not samples that can be read; {_EXPORT}": rb"%PDF",
     f"an image, not samples that can be read; {_EXPORT}": (
         rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|....ftyp|BM....\0\0\0\0"
     ),
@@ -21,7 +20,7 @@ _BINARY_SUFFIXES = {
     **dict.fromkeys((".npy", ".npz"), "NumPy"),
     **dict.fromkeys((".xls", ".xlsx", ".ods"), "a spreadsheet"),
     **{".parquet": "Parquet", ".ecg": "ISHNE", ".scp": "SCP-ECG", ".dcm": "DICOM"},
-    **{".acq": "AcqKnowledge", ".wav": "WAV"},
+    **{".acq": "AcqKnowledge", ".wav": "WAV", ".atc": "Kardia ATC", ".xdf": "XDF", ".pdf": "PDF"},
 }
 _SETTING = re.compile(r"\s*(\[[^\]\d][^\]]*\]\s*$|[A-Za-z][\w .-]{0,40}=)")
 
@@ -36,7 +35,9 @@ def refuse_foreign_bytes(head: Head) -> None:
 def refuse_foreign_text(head: Head) -> None:
     """Refuse a file that is no table, though a table's reader might find numbers in it."""
     if re.match(r"\s*<[?!a-zA-Z]{3}", head.text):
-        raise EcgdvcError(f"it is XML or HTML, and not HL7 aECG, GE MUSE or Philips XML; {_EXPORT}")
+        raise EcgdvcError(
+            f"it is XML or HTML, and not HL7 aECG, MUSE, CardioSoft or Philips XML; {_EXPORT}"
+        )
     if head.text.lstrip().startswith('{"'):
         raise EcgdvcError(f"it is JSON, which is not read; {_EXPORT}")
     is_binary = len(re.findall(r"[\x00-\x08\x0e-\x19]", head.text[:4096].rstrip("\0"))) > 2

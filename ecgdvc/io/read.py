@@ -13,8 +13,10 @@ from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels.assemble import assemble
 from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.channels.leads import with_distinct_names
 from ecgdvc.io.channels.limits import check_rate
 from ecgdvc.io.formats import locate, reader_of, recording_name, split_part, with_part
+from ecgdvc.io.intervals import interval_series
 from ecgdvc.io.reader import OUT_OF_MEMORY, Head, Load, Recordings, only_recording
 
 _COARSEST_FILE_TIME_S = 2  # a file changed this recently may change again under the same date
@@ -66,9 +68,18 @@ def read_with_contents(
         located = locate(path).absolute()
         contents = _chosen(*split_part(located))(fs_hz)
         names = [leads] if isinstance(leads, str) else leads
+        if contents.intervals_s is not None:
+            return interval_series(contents, recording_name(located)), contents
         recording = assemble(contents, recording_name(located), fs_hz, names)
         events = tuple(e for e in recording.events if e.time_s <= recording.duration_s)
         return replace(recording, events=events), contents
+
+
+def channel_names(path: Path, fs_hz: float | None) -> list[str]:
+    """What `leads` may choose from, even where `read` finds no ECG among them."""
+    with naming(path), np.errstate(all="ignore"):
+        contents = _chosen(*split_part(locate(path).absolute()))(fs_hz)
+        return [channel.name for channel in with_distinct_names(contents.channels)]
 
 
 def files_of(path: Path) -> tuple[Path, ...]:

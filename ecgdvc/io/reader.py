@@ -1,5 +1,6 @@
 """What a format's file declares: a `READER`, which has a sniffer and opens the recordings."""
 
+import errno
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,7 @@ from types import ModuleType
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.libraries import own_warnings
 from ecgdvc.io.tables.text_file import open_text
 
 # Reads one recording. Its argument is the rate that the user gave, if any.
@@ -22,6 +24,7 @@ Recordings = dict[str, Load]
 PART_MARK = "#"  # `book.xlsx#2` is one recording of a file that holds several
 OUT_OF_MEMORY = "memory ran out while reading it; split it, or save it as EDF or WFDB"
 _MOST_RECORDINGS = 100_000
+_NOT_THE_CONTENT = (errno.EACCES, errno.EIO, errno.EMFILE, errno.ENOSPC)
 _HEAD_BYTES = 4096
 _HEAD_CHARACTERS = 1 << 16
 
@@ -144,13 +147,15 @@ def decoding(format_name: str) -> Iterator[list[warnings.WarningMessage]]:
     Its own words are never shown, since they may quote the subject's name.
     """
     try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with own_warnings() as caught:
             yield caught
     except (EcgdvcError, ImportError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except MemoryError:
         raise EcgdvcError(OUT_OF_MEMORY) from None
-    except BaseException:  # a panic in a Rust library is no `Exception`
+    except BaseException as error:  # a panic in a Rust library is no `Exception`
+        if isinstance(error, OSError) and error.errno in _NOT_THE_CONTENT:
+            raise
         raise EcgdvcError(
             f"the {format_name} file is truncated or damaged; copy or export it again"
         ) from None

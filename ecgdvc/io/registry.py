@@ -9,7 +9,7 @@ from pkgutil import iter_modules
 from ecgdvc.io.reader import Evidence, Head, Reader
 
 # Each is imported only once those before it have failed, so a Holter file pays for no other.
-_FOLDERS = ("devices", "tables", "carts", "exports")
+_FOLDERS = ("devices", "tables", "carts", "exports", "printouts")
 
 
 def readers() -> Iterator[Reader]:

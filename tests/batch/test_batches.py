@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 
@@ -40,7 +41,7 @@ def test_one_bad_file_is_reported_and_the_others_finish(command, archive, tmp_pa
     (archive / "README.txt").write_text("Four records.\n")
     (archive / "all.hea").write_text("all/2 2 360\nr2 19600\nr3 18600\n")
     status, _, error = command("classify", archive, "--out", tmp_path / "out")
-    assert status == 1 and "=bad().edf: it is a PDF" in error
+    assert status == 1 and "=bad().edf: the PDF file is truncated" in error
     done = dict.fromkeys(["all", "r0", "r1"], "done")
     assert statuses(tmp_path / "out") == {"'=bad()": "failed", **done}
 
@@ -183,3 +184,17 @@ def test_strips_in_a_batch_give_what_each_gives_alone(command, archive, tmp_path
         assert command("classify", header, "--out", tmp_path / "alone")[0] == 0
     together = contents(tmp_path / "together")
     assert together.pop("batch.csv") and together == contents(tmp_path / "alone")
+
+
+def test_workers_end_with_a_terminated_command(tmp_path, save_wfdb, heart):
+    for name in "abcd":
+        save_wfdb(np.tile(heart[0], (30, 1)), f"long/{name}")
+    arguments = ["classify", tmp_path / "long", "--jobs", "2", "--out", tmp_path / "out"]
+    parent = psutil.Popen([sys.executable, "-m", "ecgdvc", *arguments])
+    while len(children := parent.children()) < 3:  # the third tracks their resources
+        assert parent.poll() is None
+        time.sleep(0.02)
+    parent.terminate()
+    parent.wait()
+    alive = psutil.wait_procs(children, timeout=30)[1]
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)

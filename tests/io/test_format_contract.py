@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from fixtures.cart_files import START, SUBJECT
 from fixtures.every_format import FORMS
@@ -33,7 +34,8 @@ def test_the_contract(tmp_path, ecg, capfd, name):
     recording = read(path, form.fs)
     assert (recording.fs_hz, recording.units) == (360, form.units)
     assert [text for text in recording.warnings if "named as an ECG" not in text] == []
-    assert_allclose(recording.signal / form.gain, ecg[:, : form.leads], atol=1e-4)
+    level = 0 if form.keeps_level else np.median(ecg[:, 0])
+    assert_allclose(recording.signal / form.gain + level, ecg[:, : form.leads], atol=1e-4)
     with ThreadPoolExecutor(2) as threads:
         blocks = list(threads.map(recording.block, [900, 7, 0], [2000, 8, 333]))
     for block, rows in zip(blocks, [slice(900, None), slice(7, 8), slice(333)], strict=True):
@@ -44,13 +46,12 @@ def test_the_contract(tmp_path, ecg, capfd, name):
     assert SUBJECT not in f"{overview(path, form.fs, None)} {recording.events}"
     assert capfd.readouterr() == ("", "")
 
-    if form.reader != "bids":  # whose name leads to its description
-        assert_array_equal(
-            read(path.rename(tmp_path / "rec.bin"), form.fs).signal, recording.signal
-        )
+    if form.reader not in ("bids", "eeglab"):  # which are told by their names
+        signal = recording.signal
+        assert_array_equal(read(path.rename(tmp_path / "rec.bin"), form.fs).signal, signal)
 
 
-@pytest.mark.parametrize("name", ["scp", "hl7", "muse", "philips", "brainvision"])
+@pytest.mark.parametrize("name", ["scp", "hl7", "muse", "philips", "brainvision", "fif"])
 def test_without_the_extra_the_message_names_it(tmp_path, ecg, monkeypatch, name):
     path = FORMS[name].saved(tmp_path, ecg[:360])
     for module in ["ecgdatakit", "mne", *sys.modules]:
@@ -64,4 +65,5 @@ def test_no_formats_library_is_loaded_before_it_is_needed(save_wfdb, ecg):
     program = "import sys, ecgdvc; ecgdvc.read(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program, save_wfdb(ecg)], text=True)
     libraries = "bioread ecgdatakit h5py mne pandas pyarrow pydicom python_calamine scipy soundfile"
+    libraries += " pdfplumber pyxdf"
     assert "numpy" in loaded.split() and not set(libraries.split()) & set(loaded.split())

@@ -14,13 +14,16 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from fixtures.cart_files import write_dicom
 from fixtures.every_format import FORMS
+from pydicom.uid import DeflatedExplicitVRLittleEndian
+from scipy.io import savemat
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 
 CAPPED = """
 import json, resource, sys
-import h5py, psutil, pyarrow.parquet, python_calamine, scipy.io
+import h5py, psutil, pyarrow.parquet, pdfplumber, pydicom, python_calamine, scipy.io
 import ecgdvc
 cap = psutil.Process().memory_info().vms + 300 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
@@ -100,7 +103,44 @@ def packed_xml(path):
     path.write_bytes(gzip.compress(b"<RestingECG>") + gzip.compress(b"<a/>" * 2_500_000) * 25)
 
 
+def stray_cells_on_many_sheets(path):
+    book = openpyxl.Workbook()
+    for sheet in (book.create_sheet() for _ in range(40)):
+        sheet["A1"] = sheet["J400000"] = 1
+    book.save(path)
+
+
+def repeated_text(path):
+    text = f"<text:p>{'x' * 30_000}</text:p>"
+    cell = f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+    with zipfile.ZipFile(path, "w") as archive:
+        row = f'<table:table-row table:number-rows-repeated="900000">{cell}</table:table-row>'
+        archive.writestr("content.xml", f"<table:table>{row}</table:table>")
+
+
+def empty_dicom_items(path):
+    data = write_dicom(path, [], DeflatedExplicitVRLittleEndian).read_bytes()
+    meta = data[: 144 + struct.unpack_from("<I", data, 140)[0]]
+    items = (
+        struct.pack("<HH2s2xi", 0x5400, 0x0100, b"SQ", -1) + b"\xfe\xff\0\xe0\0\0\0\0" * 5_000_000
+    )
+    path.write_bytes(meta + zlib.compress(items, wbits=-15))
+
+
+def many_mat_leads(path):
+    savemat(path, {"ecg": np.zeros((40, 3_000_000), np.int16)}, do_compression=True)
+
+
+def packed_pdf(path):
+    path.write_bytes(b"%PDF-1.4\n1 0 obj\n<<>>stream\n" + zlib.compress(b"0 0 l\n" * 9_000_000))
+
+
 CASES = {
+    "sheets.xlsx": (stray_cells_on_many_sheets, "nearly all empty"),
+    "text.ods": (repeated_text, "values in memory"),
+    "items.dcm": (empty_dicom_items, "limit"),
+    "leads.mat": (many_mat_leads, "40"),
+    "a.pdf": (packed_pdf, "limit of 32 MB"),
     "days.parquet": (lambda path: zeros(path, 80_000_000, ["ECG"]), "30.9 days"),
     "leads.parquet": (
         lambda path: zeros(path, 6_000_000, [f"ECG{n}" for n in range(17)]),

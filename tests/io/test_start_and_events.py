@@ -68,6 +68,7 @@ def test_ishne_gives_the_date_of_recording_and_not_of_birth(save_ishne, ecg):
         ("22:30:05.5", time(22, 30, 5, 500_000)),
         ("22:30:05 45/13/2021", EVENING.time()),
         ("0:0:0 0/0/0", None),
+        ("00:00:00", time()),
         ("99:99:99 14/03/2021", None),
         ("", None),
     ],
@@ -86,7 +87,7 @@ TOKYO = EVENING.replace(tzinfo=timezone(timedelta(hours=9)))
     [
         (lambda t: (TOKYO + timedelta(seconds=t)).isoformat(), TOKYO),
         (lambda t: str(EVENING + timedelta(seconds=t)), EVENING),
-        (lambda t: f"{EVENING + timedelta(seconds=t):%d/%m/%Y %H:%M:%S.%f}", EVENING.time()),
+        (lambda t: f"{EVENING + timedelta(seconds=t):%d/%m/%Y %H:%M:%S.%f}", EVENING),
         (lambda t: f"{TOKYO.timestamp() + t:.4f}", TOKYO.astimezone(UTC)),
         (lambda t: f"{(TOKYO.timestamp() + t) * 1e3:.0f}", TOKYO.astimezone(UTC)),
         (lambda t: f"{1.6e9 + t * 1e6:.0f}", None),  # microseconds since the device was turned on

@@ -4,9 +4,9 @@ import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
-from ecgdvc.analysis.diary.typed_times import Day, Typed, read_lengths_s, read_moment, spelt
 from ecgdvc.analysis.measures.clock import DAY_S, Clock
 from ecgdvc.errors import EcgdvcError
+from ecgdvc.io.typed_times import Day, Typed, read_lengths_s, read_moment, spelt
 
 When = str | float | datetime | time | timedelta
 _SLACK_S = 60  # a diary's 09:30 belongs to a recording that began at 09:30:40
@@ -43,8 +43,10 @@ def start_of(given: str | datetime | time, stated: datetime | time | None) -> da
 class Placer:
     """Gives each moment of a diary, in the diary's order, its seconds from the start."""
 
-    def __init__(self, clock: Clock, duration_s: float) -> None:
-        self._clock, self._duration_s = clock, duration_s
+    def __init__(self, clock: Clock, duration_s: float, fs_hz: float | None = None) -> None:
+        self._clock, self._duration_s, self.fs_hz = clock, duration_s, fs_hz
+        self.warnings: list[str] = []
+        self._last_s = -float("inf")
         self._dated_s: float | None = None  # the latest entry whose day is certain
 
     def time_s(self, when: When, is_elapsed: bool = False) -> float:
@@ -114,7 +116,7 @@ class Placer:
             days = [each for day in typed.days for each in _dates(day, list(years))]
             readings_s = [self._since_start_s(day, typed.time) for day in days]
         elif typed.day_number is not None:
-            day = clock.at((typed.day_number - 1) * DAY_S).date()
+            day = clock.at(0).date() + timedelta(typed.day_number - 1)
             readings_s = [self._since_start_s(day, typed.time)]
         else:
             readings_s = self._occurrences_s(typed.time)
@@ -127,7 +129,18 @@ class Placer:
         at_s = inside[0] if inside else min(readings_s, key=lambda s: abs(s - self._duration_s / 2))
         if has_day or self._dated_s is not None:
             self._dated_s = at_s
+        if self._is_repeated(at_s, typed.time):
+            self.warnings.append(
+                f"{text.strip()!r} came twice that night, as the clocks went back, and was placed "
+                "by the order of the lines; an offset such as +01:00 after it settles which"
+            )
+        self._last_s = at_s
         return max(at_s, 0.0) if inside else at_s
+
+    def _is_repeated(self, at_s: float, at: time) -> bool:
+        moment = self._clock.at(at_s)
+        both_s = {self._clock.time_s(moment.replace(fold=fold)) for fold in (0, 1)}
+        return at.tzinfo is None and len(self._inside(list(both_s))) > 1
 
     def _doubt(self, text: str, readings_s: list[float]) -> EcgdvcError:
         clock = self._clock
@@ -143,14 +156,16 @@ class Placer:
     def _occurrences_s(self, at: time) -> list[float]:
         """From the day before the recording to the day after it."""
         days = range(-1, int(self._duration_s // DAY_S) + 3)
-        return [self._since_start_s(self._clock.at(DAY_S * n).date(), at) for n in days]
+        return [self._since_start_s(self._clock.at(0).date() + timedelta(n), at) for n in days]
 
     def _since_start_s(self, day: date, at: time) -> float:
-        """Where either has no time zone, both are taken to be on the wearer's clock."""
-        start, moment = self._clock.at(0), datetime.combine(day, at)
-        if start.tzinfo is None or moment.tzinfo is None:
-            moment = moment.replace(tzinfo=start.tzinfo)
-        return (moment - start).total_seconds()
+        """In the hour that comes twice, the first pass unless the entry before lies after it."""
+        first_s, second_s = (
+            self._clock.time_s(datetime.combine(day, at.replace(fold=fold)))
+            for fold in (at.fold, 1)
+        )
+        is_past = first_s < max(self._last_s, 0) - _SLACK_S
+        return second_s if first_s < second_s <= self._duration_s and is_past else first_s
 
     def _inside(self, readings_s: tuple[float, ...] | list[float]) -> list[float]:
         return sorted(at_s for at_s in readings_s if -_SLACK_S < at_s <= self._duration_s)

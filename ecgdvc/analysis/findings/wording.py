@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
-from ecgdvc.analysis.diary.typed_times import MONTHS, spelt
 from ecgdvc.analysis.measures.clock import Clock
+from ecgdvc.io.typed_times import MONTHS, spelt
 
 CLASS_NAMES: Final = {
     "N": "Normal",
@@ -49,7 +49,9 @@ class When:
     @classmethod
     def of(cls, summary: dict[str, Any]) -> "When":
         """For the recording that `summary` describes."""
-        return cls(Clock.from_stamp(summary["start"]), summary["duration_s"])
+        return cls(
+            Clock.from_stamp(summary["start"], summary.get("timezone")), summary["duration_s"]
+        )
 
     def __call__(self, time_s: float) -> str:
         """Such as "14:05:12", with the day if the recording has several; else "4:07"."""
@@ -79,7 +81,8 @@ class When:
             day = spelt(end) if self.clock.has_date else self.day(self.duration_s)
             last = f"{day}, {last}"
         text = first if first == last else f"{first} to {last}"
-        zone = f" ({start.tzname()})" if start.tzinfo else ""
+        names = dict.fromkeys(filter(None, (start.tzname(), end.tzname())))
+        zone = f" ({', then '.join(names)})" if names else ""
         return (f"{spelt(start)}, {text}" if self.clock.has_date else text) + zone
 
 

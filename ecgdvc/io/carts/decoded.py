@@ -2,15 +2,15 @@
 
 import re
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from xml.etree.ElementTree import Element, ElementTree
+from xml.etree.ElementTree import Element, fromstring, tostring
 
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.channels.contents import Channel, Contents
+from ecgdvc.io.channels.contents import Channel, Contents, in_memory
 from ecgdvc.io.channels.leads import is_named_as_ecg
 from ecgdvc.io.channels.limits import check_fits_in_memory
 from ecgdvc.io.channels.timeline import plausible
+from ecgdvc.io.libraries import scratch_file
 from ecgdvc.io.reader import Head, decoding, from_extra
 from ecgdvc.io.stretches import on_one_time_line
 from ecgdvc.io.tables.columns import as_samples
@@ -52,7 +52,7 @@ def lead_channel(lead: Any, exact_hz: float | None = None) -> Channel:
         lead.resolution_unit,
         lead.sampling_rate if is_rounding else exact_hz,
         len(samples),
-        lambda start, stop: samples[start:stop],
+        in_memory(samples),
     )
 
 
@@ -76,7 +76,6 @@ def has_xml_root(head: Head, name: str) -> bool:
 
 def xml_root(path: Path, format_name: str) -> Element:
     """The document, without namespaces. Entities are refused, and no DTD is fetched."""
-    helpers = from_extra("ecgdatakit.parsing.helpers.xml", format_name)
     check_fits_in_memory(text_size(path) * _VALUES_PER_XML_BYTE)
     with open_text(path) as file:
         # The declared encoding is often not the one in which the file was saved.
@@ -87,7 +86,10 @@ def xml_root(path: Path, format_name: str) -> Element:
             "export it again without them"
         )
     with decoding(format_name):
-        return helpers.parse_xml_root(text.encode())
+        root = fromstring(text)
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        return root
 
 
 def parsed_xml(
@@ -96,7 +98,7 @@ def parsed_xml(
     """As `parsed`, for a document of only `children`, which should leave out the subject's."""
     pruned = Element(root.tag, root.attrib)
     pruned.extend(children)
-    with TemporaryDirectory() as folder:  # the library takes nothing but a path
-        with decoding(format_name):
-            ElementTree(pruned).write(Path(folder, "waveforms.xml"), "utf-8")
-        return parsed(Path(folder, "waveforms.xml"), format_name, parser)
+    with decoding(format_name):
+        content = tostring(pruned, "utf-8")
+    with scratch_file("waveforms.xml", content) as path:
+        return parsed(path, format_name, parser)

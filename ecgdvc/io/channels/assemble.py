@@ -71,6 +71,8 @@ def assemble(
             f"it has {len(chosen)} ECG leads, above the limit of {limits.MOST_LEADS}; "
             "choose some with --lead"
         )
+    if fault := next((channel.fault for channel in chosen if channel.fault), None):
+        raise EcgdvcError(fault)
     if not all(channel.n_samples for channel in chosen):
         raise EcgdvcError("an ECG channel holds no samples; choose another with --lead")
     fastest = max(chosen, key=lambda channel: channel.fs_hz or 0)
@@ -88,6 +90,7 @@ def assemble(
         warnings=(*contents.warnings, *doubts, *rate_doubts),
         start=contents.start,
         events=contents.events,
+        segments=contents.segments,
     )
 
 

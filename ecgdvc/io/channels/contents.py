@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.core.recording import Event
+from ecgdvc.core.recording import Event, Segment
 from ecgdvc.errors import EcgdvcError
 
 # Gives the samples from `start` up to `stop`, for 0 <= start < stop <= n_samples, on any thread.
@@ -24,6 +24,7 @@ class Channel:
     fs_hz: float | None
     n_samples: int
     read: ReadSamples
+    fault: str = ""  # why it cannot be read, which matters only if it is chosen
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ class Contents:
     warnings: tuple[str, ...] = ()
     start: datetime | time | None = None
     events: tuple[Event, ...] = ()
+    segments: tuple[Segment, ...] = ()
+    intervals_s: NDArray[np.float64] | None = None  # in place of channels, between beats
+
+
+def in_memory(samples: NDArray[np.float32]) -> ReadSamples:
+    """For a channel that is loaded already."""
+    return lambda start, stop: samples[start:stop]
 
 
 def read_bytes(path: Path, offset: int, count: int) -> NDArray[np.uint8]:

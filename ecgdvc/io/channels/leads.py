@@ -12,7 +12,7 @@ _MILLIVOLTS = {"": 1e3, "m": 1.0, "milli": 1.0, "u": 1e-3, "micro": 1e-3, "mikro
 _MILLIVOLTS |= {"μ": 1e-3, "mc": 1e-3, "n": 1e-6, "nano": 1e-6}
 _OTHER_UNITS = re.compile(
     r"mmhg|cmh2o|k?pa|%|bpm|1?/min|deg.*|°.*|m?g|m/s.*|l/.*|ml|k?ohms?|hz|m?s"
-    r"|(milli)?sec(ond)?s?|.*siemens|.*mho|[uμ]s|kg|celsius|mm\[hg\]|lit(er|re)s.*"
+    r"|(milli)?sec(ond)?s?|.*siemens|.*mho|[uμ]s|kg|t(/m)?|celsius|mm\[hg\]|lit(er|re)s.*"
 )
 _NAMED_ECG = re.compile(r"e[ck]g|экг|心电|心電|ele[ck]tro[ck]ardio")
 _LEAD = re.compile(

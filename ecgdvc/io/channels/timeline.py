@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 
-from ecgdvc.core.recording import Event
+from ecgdvc.core.recording import Event, Segment
 
 Start = datetime | time | None
 
@@ -18,8 +18,12 @@ _FIRST_EPOCH_S, _LAST_EPOCH_S = 1e9, 4e9  # 2001 to 2096
 
 
 def start_of(day: Iterable[int], clock: Iterable[float]) -> Start:
-    """From (year, month, day) and (hour, minute, second). With a bad date, only the time."""
+    """From (year, month, day) and (hour, minute, second). With a bad date, only the time.
+
+    Midnight beside a bad date is what a header holds when its clock was never set.
+    """
     try:
+        day = tuple(day)
         hour, minute, second = clock
         of_day = time(int(hour), int(minute), int(second), int(second % 1 * 1e6 + 0.5) % 10**6)
     except (ValueError, OverflowError):
@@ -27,7 +31,7 @@ def start_of(day: Iterable[int], clock: Iterable[float]) -> Start:
     try:
         return plausible(datetime.combine(date(*day), of_day))
     except (ValueError, TypeError, OverflowError):
-        return None if of_day == time() else of_day
+        return None if of_day == time() and day else of_day
 
 
 def plausible(moment: datetime | None) -> Start:
@@ -81,7 +85,34 @@ def events_of(
     return tuple(sorted(Event(float(at_s), shown[t]) for at_s, t in inside if shown.get(t)))
 
 
+def segments_of(
+    notes: Iterable[tuple[float, float, str]], subject: Iterable[str] = ()
+) -> tuple[Segment, ...]:
+    """Of notes with a start, a length and a text, those that last. Texts are as in `events_of`."""
+    lasting = [note for note in notes if note[1] > 0 and note[0] >= 0]
+    numbered = events_of(
+        ((at, text) for at, (*_, text) in enumerate(lasting)), len(lasting), subject
+    )
+    found = ((text, lasting[int(at)]) for at, text in numbered)
+    return tuple(Segment(text, float(note[0]), float(note[0] + note[1])) for text, note in found)
+
+
 def _private_words(subject: Iterable[str]) -> re.Pattern[str]:
-    words = {word for field in subject for word in re.split(r"[\s_,^]+", field) if len(word) > 1}
-    choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)"
-    return re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+    """Each field's words, the parts of a double name, and a date in any order and spelling."""
+    words: set[str] = set()
+    patterns = []
+    for field in subject:
+        if born := re.fullmatch(r"((?:19|20)\d\d)-?(\d\d)-?(\d\d)", field):
+            year, month, day = born[1], *(f"0?{int(part)}" for part in born.groups()[1:])
+            orders = ((year, month, day), (day, month, year), (month, day, year))
+            patterns += ["[-./]?".join(order) for order in orders]
+        for word in re.split(r"[\s_,^=]+", field):
+            words |= {
+                word,
+                *(part for part in word.split("-") if word.replace("-", "").isalpha() and not born),
+            }
+    ordered = sorted((word for word in words if len(word) > 1), key=len, reverse=True)
+    # Chinese, Japanese and Thai put no space between words.
+    unspaced = [re.escape(word) for word in ordered if word[0] >= "\u0e00"]
+    whole = "|".join([*patterns, *map(re.escape, ordered)]) or "(?!)"
+    return re.compile("|".join([*unspaced, rf"(?<![^\W_])(?:{whole})(?![^\W_])"]), re.IGNORECASE)

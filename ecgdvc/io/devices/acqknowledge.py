@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,7 +25,6 @@ from ecgdvc.io.tables.columns import as_samples
 _REVISIONS = range(30, 200)
 _LONGEST_PATTERN = 1 << 16  # bioread lays out one whole cycle of the channels' rates
 _BYTES_PER_SEEK = 12
-_SEGMENT_MARKER = "apnd"
 
 
 def _is_acq(head: Head) -> bool:
@@ -72,6 +72,11 @@ def _duration_s(channels: list[Any]) -> float:
     return fastest.point_count / fastest.samples_per_second
 
 
+def _begins_a_segment(marker: Any) -> bool:
+    """Before version 4.4, only its text says so."""
+    return marker.type_code == "apnd" or bool(re.match(r"Segment \d+\b", marker.text or ""))
+
+
 def _segments(path: Path) -> Recordings:
     """A block for each time that recording was resumed."""
     with _opened(path) as (reader, _):
@@ -81,9 +86,13 @@ def _segments(path: Path) -> Recordings:
     starts = {0.0: None} | {
         at_s: plausible(marker.date_created_utc)
         for at_s, marker in timed
-        if marker.type_code == _SEGMENT_MARKER and 0 <= at_s < end_s
+        if _begins_a_segment(marker) and 0 <= at_s < end_s
     }
-    notes = [(at_s, m.text or m.type) for at_s, m in timed if m.type_code != _SEGMENT_MARKER]
+    notes = [
+        (at_s, marker.text or (marker.type if marker.type_code else "marker"))
+        for at_s, marker in timed
+        if not _begins_a_segment(marker)
+    ]
     edges_s, blocks = [*sorted(starts), end_s], []
     loaded: list[list[NDArray]] = []  # shared by the blocks
 

@@ -1,20 +1,17 @@
 """BrainVision: a `.vhdr` header, its markers and its samples, through MNE."""
 
 import re
-from functools import partial
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from threading import Lock
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels import limits
-from ecgdvc.io.channels.contents import Channel, Contents, decode_header
-from ecgdvc.io.channels.timeline import events_of, plausible
-from ecgdvc.io.reader import Evidence, Reader, beside, decoding, from_extra, one_recording
+from ecgdvc.io.channels.contents import Contents, decode_header
+from ecgdvc.io.devices.mne_raw import raw_contents
+from ecgdvc.io.libraries import scratch_file
+from ecgdvc.io.reader import Evidence, Head, Reader, beside, decoding, from_extra, one_recording
 
 _FIRST_LINE = re.compile(rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}(Header|Marker) File")
 _LARGEST_HEADER_BYTES = 1 << 22
@@ -45,48 +42,31 @@ def _companions(path: Path) -> tuple[Path, Path | None]:
 
 def brainvision_contents(path: Path, fs_hz: float | None = None) -> Contents:
     """The channels of a BrainVision recording. Their samples stay on disk."""
-    settings, lock = _settings(path), Lock()
-    raw = _raw(path, settings)
-
-    def read(index: int, start: int, stop: int) -> NDArray[np.float32]:
-        with lock, decoding("BrainVision"):
-            samples = raw.get_data([index], start, stop, verbose="error")[0].astype(np.float32)
-        return np.where(np.isinf(samples), np.nan, samples)
-
-    channels = []
-    for index, name in enumerate(raw.ch_names):
-        units = "".join(settings.get(f"ch{index + 1}", "").split(",")[3:4]).strip() or "µV"
+    settings = _settings(path)
+    contents, channels = raw_contents(_raw(path, settings), "BrainVision"), []
+    for number, channel in enumerate(contents.channels, 1):
+        units = "".join(settings.get(f"ch{number}", "").split(",")[3:4]).strip() or "µV"
         units = "V" if units.replace("Â", "") in _MNE_VOLTAGES else units
-        channels.append(Channel(name, units, raw.info["sfreq"], raw.n_times, partial(read, index)))
-    notes = list(zip(raw.annotations.onset, map(str, raw.annotations.description), strict=True))
-    resumed_s = [at_s for at_s, text in notes if text.startswith("New Segment") and at_s > 0]
-    warnings = [
-        f"the recording was resumed {len(resumed_s)} time(s), and the breaks are left out; "
-        f"distrust the beats at each join, the first at {at_s:.3f} s"
-        for at_s in resumed_s[:1]
-    ]
-    start = raw.info["meas_date"]  # which MNE marks as UTC, though the file names no zone
-    return Contents(
-        "BrainVision",
-        channels,
-        warnings=tuple(warnings),
-        start=plausible(start and start.replace(tzinfo=None)),
-        events=events_of(((at_s, t.removeprefix("Comment/")) for at_s, t in notes), np.inf),
-    )
+        channels.append(replace(channel, units=units))
+    return replace(contents, channels=channels)
 
 
 def _raw(path: Path, settings: dict[str, str]) -> Any:
     samples, markers = _companions(path)
     mne_io = from_extra("mne.io", "BrainVision")
-    with decoding("BrainVision"), TemporaryDirectory() as folder:
+    with decoding("BrainVision"), ExitStack() as stack:
         if int(settings["numberofchannels"]) > limits.MOST_CHANNELS:
             raise EcgdvcError(f"it has over {limits.MOST_CHANNELS} channels; export the ECG alone")
         if settings.get("datatype", "TIMEDOMAIN").strip() != "TIMEDOMAIN":
             raise EcgdvcError("it holds spectra, and no samples; export the recording itself")
-        if path.suffix != ".vhdr":  # MNE opens no other name
-            copy = Path(folder, "header.vhdr")
-            copy.write_bytes(path.read_bytes()[:_LARGEST_HEADER_BYTES])
-            path = copy
+        # MNE goes by the suffix, and V-Amp's samples hold a channel that its header omits.
+        header = Head(path).data
+        suffix = (
+            ".ahdr" if path.suffix.lower() == ".ahdr" or _is_v_amp(header, settings) else ".vhdr"
+        )
+        if path.suffix != suffix:
+            content = path.read_bytes()[:_LARGEST_HEADER_BYTES]
+            path = stack.enter_context(scratch_file(f"header{suffix}", content))
         files = {"data_fname": str(samples), "marker_fname": str(markers) if markers else False}
         raw = mne_io.read_raw_brainvision(path, overrides=files, verbose="error")
         is_by_channel = settings["dataorientation"].strip() == "VECTORIZED"
@@ -95,9 +75,15 @@ def _raw(path: Path, settings: dict[str, str]) -> Any:
     return raw
 
 
+def _is_v_amp(header: bytes, settings: dict[str, str]) -> bool:
+    """For a renamed header. V-Amp's recorder writes plain BrainVision files too."""
+    return b"V-Amp" in header[:40] and settings.get("markerfile", "").strip().endswith(".amrk")
+
+
 def _header_of(path: Path) -> Path | None:
-    is_companion = path.suffix.lower() in (".eeg", ".vmrk", ".dat", ".seg")
-    return beside(path, path.stem, ".vhdr") if is_companion else None
+    if path.suffix.lower() not in (".eeg", ".vmrk", ".amrk", ".dat", ".seg"):
+        return None
+    return beside(path, path.stem, ".vhdr") or beside(path, path.stem, ".ahdr")
 
 
 READER = Reader(
@@ -105,7 +91,7 @@ READER = Reader(
     Evidence.MAGIC,
     lambda head: _FIRST_LINE.match(head.data),
     one_recording(brainvision_contents),
-    suffixes=(".vhdr",),
+    suffixes=(".vhdr", ".ahdr"),
     files=lambda path: (path, *filter(None, _companions(path))),
     owner=_header_of,
 )

@@ -26,8 +26,8 @@ from ecgdvc.io.channels.contents import (
     read_bytes,
     truncation_warning,
 )
-from ecgdvc.io.channels.timeline import events_of, later
-from ecgdvc.io.devices.edf_notes import ONSET, header_start, timed_notes
+from ecgdvc.io.channels.timeline import events_of, later, segments_of
+from ecgdvc.io.devices.edf_notes import ONSET, header_start, lasting_notes
 from ecgdvc.io.reader import Evidence, Reader, one_recording
 
 _FIELD_BYTES = {
@@ -129,7 +129,11 @@ def edf_contents(path: Path, fs_hz: float | None = None) -> Contents:
     # The first record may begin a fraction of a second after the header's time.
     first = ONSET.match(next(records.batches(notes[0]), b"")) if notes else None
     origin_s = float(first[1]) if first else 0.0
-    timed = timed_notes(batch for index in notes for batch in records.batches(index))
+    stored = lasting_notes(batch for index in notes for batch in records.batches(index))
+    timed = [
+        (at_s - origin_s, length_s, text) for at_s, length_s, text in islice(stored, _MOST_NOTES)
+    ]
+    subject = [_text(fixed[8:88])]
     duration_s = records.whole * record_s if onsets_s is None else onsets_s[-1] + record_s
     return Contents(
         family + variant,
@@ -137,11 +141,8 @@ def edf_contents(path: Path, fs_hz: float | None = None) -> Contents:
         (path,),
         _warnings(records, claimed, record_s),
         later(header_start(fixed), origin_s),
-        events_of(
-            ((onset_s - origin_s, text) for onset_s, text in islice(timed, _MOST_NOTES)),
-            duration_s,
-            subject=[_text(fixed[8:88])],
-        ),
+        events_of(((at_s, text) for at_s, _, text in timed), duration_s, subject),
+        segments_of(timed, subject),
     )
 
 

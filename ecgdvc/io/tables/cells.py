@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.io.channels.timeline import Start, iso_start, start_of
+from ecgdvc.io.typed_times import read_moment
 
 Kind = Literal["blank", "number", "time", "text"]
 
@@ -28,7 +29,9 @@ _CLOCK = re.compile(
     r"(?:(?P<h>\d{1,6}):)?(?P<m>\d{1,6}):(?P<s>\d\d(?:[.,]\d+)?)"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?\d\d)?(?: \d\d/\d\d/\d{4})?\]?"
 )
-_DAY_S = 86_400
+_WITH_UNIT = re.compile(r"(-?\d{1,15}(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?(m?)s(?:ec)?")
+_HOUR_S, _DAY_S = 3600, 86_400
+_SUMMER_TIME_HOURS = (23, 0, 1, 2, 3, 4)  # to which clocks are set, wherever they change
 
 
 class BadCellError(ValueError):
@@ -54,7 +57,7 @@ def kind_of(cell: str) -> Kind:
         return "text"
     if _NUMBER.fullmatch(cell.translate(_SPELLINGS)):
         return "number"
-    return "time" if _CLOCK.fullmatch(cell) else "text"
+    return "time" if _CLOCK.fullmatch(cell) or _WITH_UNIT.fullmatch(cell) else "text"
 
 
 def decimal_mark(cells: Sequence[str]) -> str:
@@ -114,6 +117,8 @@ def seconds(cells: Sequence[str]) -> NDArray[np.float64]:
                     hours = hours % 12 + 12 * (clock["half"].lower() == "pm")
                 minutes = (int(clock["days"] or 0) * 24 + hours) * 60 + int(clock["m"])
                 values[row] = minutes * 60 + float(clock["s"].replace(",", "."))
+            elif length := _WITH_UNIT.fullmatch(cell):
+                values[row] = float(length[1].replace(",", ".")) * (1e-3 if length[2] else 1)
             elif cell.lower() not in _BLANKS:
                 raise BadCellError(row) from None
     return values
@@ -128,6 +133,8 @@ def clock_start(cell: str) -> Start:
         return iso_start(cell.replace("/", "-"))
     with suppress(ValueError):  # as Fitbit writes it
         return iso_start(f"{datetime.strptime(cell, '%a %b %d %H:%M:%S UTC %Y')}Z")
+    if (typed := read_moment(cell.strip("[]"))) and (start := typed.as_start()) and typed.days:
+        return start
     clock = _CLOCK.fullmatch(cell[:60])
     if clock is None or clock["days"] or not (clock["half"] or int(clock["h"] or 0)):
         return None
@@ -136,8 +143,13 @@ def clock_start(cell: str) -> Start:
 
 
 def past_midnight(times_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Times of day that go on counting when the clock starts again."""
+    """A wall clock's times, counting on through midnight and through a change of summer time."""
     known = np.flatnonzero(np.isfinite(times_s))
     if len(known) and times_s[known].max() < _DAY_S:
         times_s[known[1:]] += _DAY_S * np.cumsum(np.diff(times_s[known]) < -_DAY_S / 2)
+    steps_s = np.diff(times_s[known])
+    for step in np.flatnonzero(np.abs(np.abs(steps_s) - _HOUR_S) <= 1):
+        hour, past_s = divmod(times_s[known[step + 1]] % _DAY_S + 1e-3, _HOUR_S)
+        if hour in _SUMMER_TIME_HOURS and past_s <= 1:
+            times_s[known[step + 1] :] -= np.sign(steps_s[step]) * _HOUR_S
     return times_s

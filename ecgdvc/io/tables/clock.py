@@ -49,8 +49,7 @@ def timing(
         counters = [c for c in counters if is_filled(c)]
         axis = _counted_axis(counters[0].loaded()) if counters else None
         return Timing(stated_hz, axis and axis.per_sample(samples_per_row))
-    # Of several clocks, such as a phone's and a sensor's, the finest is the sensor's.
-    clock = max(clocks, key=lambda c: (_is_sure(c), len(np.unique(c.values[:5000])))).loaded()
+    clock = max(clocks, key=_steadiness).loaded()
     _check_one_row_per_time(clock, signal)
     known_hz = stated_hz or given_hz
     if _is_sure(clock) or not known_hz:
@@ -94,6 +93,11 @@ def _is_named_time(column: Column) -> bool:
     steps = np.diff(known[:5000].astype(np.float64))
     one_way = (steps >= 0).mean() > 0.99 or (steps <= 0).all()
     return rises(column.values) or (one_way and is_time_name(column.name))
+
+
+def _steadiness(clock: Column) -> tuple[bool, int, bool]:
+    """A sensor's clock is finer than a phone's, and is not set back or forward."""
+    return _is_sure(clock), len(np.unique(clock.values[:5000])), clock.start is None
 
 
 def _is_sure(clock: Column) -> bool:

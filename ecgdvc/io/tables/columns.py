@@ -83,7 +83,7 @@ def is_time_name(name: str) -> bool:
 
 def named_column(heading: str, values: NDArray, units: str = "") -> Column:
     """Takes the units from a heading such as `ECG (mV)`, `time_ms` or `uV`, if there are none."""
-    heading = printable(heading)
+    heading, units = printable(heading), units.strip("-")
     if bracketed := re.fullmatch(r"(.*?) ?[(\[](.*)[)\]]", heading):
         if not is_named_as_ecg(bracketed[2]):
             return Column(bracketed[1], units or bracketed[2], values)

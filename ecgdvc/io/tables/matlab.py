@@ -24,8 +24,9 @@ from ecgdvc.io.reader import (
 )
 from ecgdvc.io.tables.labchart_mat import LABCHART_NAMES, labchart_recordings
 from ecgdvc.io.tables.matlab_hdf5 import hdf5_variables
-from ecgdvc.io.tables.matlab_tags import check_tags
+from ecgdvc.io.tables.matlab_tags import check_tags, matrix_head
 from ecgdvc.io.tables.physiobank_mat import export_contents, info_path
+from ecgdvc.io.tables.spike2_mat import spike2_contents, spike2_structs
 from ecgdvc.io.tables.variables import DEEPEST, Place, Variable, variable_recordings
 
 _MAGIC = re.compile(rb"MATLAB \d|.{16}(\x04\0\0\0|\0\0\0\x04)val\0", re.DOTALL)
@@ -49,6 +50,8 @@ def _recordings(path: Path) -> Recordings:
     top = {variable.name: variable for variable in variables if len(variable.place) == 1}
     if top.keys() >= LABCHART_NAMES:
         return labchart_recordings(top)
+    if structs := spike2_structs(variables):
+        return {"": partial(spike2_contents, structs)}
     matrices = [v for v in top.values() if v.length > 1 and not v.is_text]
     val = top.get("val") or (matrices[0] if len(matrices) == 1 else None)
     if val and (info := info_path(path)):
@@ -79,16 +82,21 @@ def _variables(path: Path) -> list[Variable]:
         with decoding("MAT"):
             return loadmat(path, appendmat=False, variable_names=[name])[name]
 
+    def head(number: int, shape: tuple[int, ...], count: int) -> np.ndarray | None:
+        with decoding("MAT"):
+            return matrix_head(path, number, shape, count)
+
     found: list[Variable] = []
     with decoding("MAT"):
         check_tags(path)
-        for name, shape, kind in whosmat(path, appendmat=False):
+        for number, (name, shape, kind) in enumerate(whosmat(path, appendmat=False)):
             if kind in _CONTAINERS:
                 check_recording_count(math.prod(shape))
                 found += _within(load(name), (name,))
             elif re.fullmatch(r"u?int\d+|double|single|char", kind):
                 check_fits_in_memory(math.prod(shape) if kind == "char" else 0)
-                found.append(Variable((name,), shape, kind == "char", partial(load, name)))
+                ways = partial(load, name), partial(head, number, shape)
+                found.append(Variable((name,), shape, kind == "char", *ways))
     return found
 
 

@@ -53,7 +53,19 @@ def _within(path: Path, node: Any, place: Place) -> Iterator[Variable | None]:
     elif matlab_class == b"char":
         yield Variable(place, node.shape[1:], True, partial(_load, path, node.name, True))
     elif node.dtype.kind in "iuf" and matlab_class != b"logical":
-        yield Variable(place, node.shape[::-1], False, partial(_load, path, node.name, False))
+        ways = partial(_load, path, node.name, False), partial(_head, path, node.name)
+        yield Variable(place, node.shape[::-1], False, *ways)
+
+
+def _head(path: Path, name: str, count: int) -> NDArray | None:
+    import h5py
+
+    with decoding("MAT"), h5py.File(path, locking=False) as file:
+        matrix = file[name]
+        if matrix.ndim != 2:
+            return None
+        check_fits_in_memory(math.prod(matrix.chunks or ()))
+        return matrix[:count].T if matrix.shape[0] >= matrix.shape[1] else matrix[:, :count]
 
 
 def _load(path: Path, name: str, is_text: bool) -> NDArray:

@@ -8,7 +8,7 @@ from pathlib import Path
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ecgdvc.io.archives import open_member, zip_names
+from ecgdvc.io.archives import first_samples, open_member, zip_names
 from ecgdvc.io.channels.limits import check_fits_in_memory
 from ecgdvc.io.reader import Evidence, Head, Reader, Recordings, check_recording_count, decoding
 from ecgdvc.io.tables.numpy_array import npy_header
@@ -38,10 +38,16 @@ def _arrays(path: Path) -> Recordings:
                 kind = (dtype[field] if field else dtype).kind
                 place = (member.removesuffix(".npy"), *filter(None, [field]))
                 if kind in "iufUS":
-                    variables.append(
-                        Variable(place, shape, kind in "US", partial(_load, path, member, field))
-                    )
+                    ways = partial(_load, path, member, field), partial(_head, path, member)
+                    variables.append(Variable(place, shape, kind in "US", *ways))
     return variable_recordings("NumPy", variables, stacked_first=True)
+
+
+def _head(path: Path, member: str, count: int) -> NDArray | None:
+    with decoding("NumPy"), zipfile.ZipFile(path) as archive, open_member(archive, member) as file:
+        shape, is_by_column, dtype = npy_header(file)
+        stored = shape[::-1] if is_by_column else shape
+        return None if dtype.names else first_samples(file, stored, dtype, count)
 
 
 def _load(path: Path, member: str, field: str) -> NDArray:

@@ -54,7 +54,8 @@ def array_contents(values: ArrayLike, fs_hz: float | None) -> Contents:
         from ecgdvc.io.tables.parquet_table import arrow_contents
 
         return replace(arrow_contents(pyarrow.table(values), fs_hz), format="data frame")
-    return table_contents("array", [Column("", "", lead) for lead in lead_rows(values)], fs_hz)
+    columns = [Column("", "", lead) for lead in lead_rows(values)]
+    return table_contents("array", columns, fs_hz, are_leads=True)
 
 
 def _arrays(path: Path) -> Recordings:

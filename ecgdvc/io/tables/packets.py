@@ -22,12 +22,12 @@ _ALIKE = 1.6  # the largest ratio between steps that count as one size
 _LEAP = 2.5
 _FEWEST_COLUMNS_TO_DOUBT = 4
 _MOST_LEADS_IN_TURN = 3
-_SAME_SIZE = 1.2
+_SAME_SIZE, _SAME_QRS = 1.2, 1.25
 _LEAST_CORRELATION = 0.25  # of successive samples
 _OF_LEADS = re.compile(r"lead|\bch(an|annel)?$|e[ckx]g|^v$", re.IGNORECASE)
 
 
-def unpacked(signals: Sequence[Column]) -> tuple[list[Column], int]:
+def unpacked(signals: Sequence[Column], may_refuse: bool = True) -> tuple[list[Column], int]:
     """The signals with a row per sample, and how many samples each row of the table held."""
     groups: dict[str, list[Column]] = {}
     for column in signals:  # `s1`, `s2` and so on, or `ch1_1`, `ch1_2`
@@ -35,7 +35,9 @@ def unpacked(signals: Sequence[Column]) -> tuple[list[Column], int]:
     packets = [
         (name if is_named_as_ecg(name) or is_ruled_out(name) else "", [group[at] for at in places])
         for name, group in groups.items()
-        for places in _packet_places([c.values for c in group], bool(_OF_LEADS.search(name)))
+        for places in _packet_places(
+            [c.values for c in group], not may_refuse or bool(_OF_LEADS.search(name))
+        )
     ]
     size = max((len(columns) for _, columns in packets), default=1)
     leads = [
@@ -88,7 +90,15 @@ def _could_be_either(table: NDArray[np.float64]) -> bool:
         return False
     are_related = np.diff(table).var() < 2 * (1 - _LEAST_CORRELATION) * table.var()
     take_turns = _usual(table[:, 2:] - table[:, :-2]).mean() < along.mean()  # two leads, repeated
-    return bool(are_related and not take_turns and along.max() < _SAME_SIZE * along.min())
+    is_even = along.max() < _SAME_SIZE * along.min()
+    return bool(are_related and not take_turns and is_even and _are_phases(table))
+
+
+def _are_phases(table: NDArray[np.float64]) -> bool:
+    """Noise evens out the steps between leads too, but their QRS complexes still differ."""
+    following = np.column_stack([table[:-1, 1:], table[1:, 0]])
+    steps = np.sqrt(np.mean((following - table[:-1]) ** 2, axis=0))
+    return bool(steps.max() < _SAME_QRS * steps.min())
 
 
 def _is_packet(table: NDArray[np.float64]) -> bool:

@@ -47,7 +47,8 @@ def arrow_contents(table: "pa.Table", fs_hz: float | None) -> Contents:
         for field in zip(table.column_names, table.columns, strict=True)
         if (found := _column(*field))
     ]
-    return table_contents(_NAME, columns, fs_hz, _stated_rate_hz(table.schema.metadata))
+    stated_hz = _stated_rate_hz(table.schema.metadata)
+    return table_contents(_NAME, columns, fs_hz, stated_hz, are_leads=True)
 
 
 def _recordings(path: Path) -> Recordings:

@@ -21,13 +21,19 @@ _NAME = "spreadsheet"
 _PROBED_LINES = 600
 
 
-def _is_workbook(head: Head) -> bool:
+def is_workbook(head: Head) -> bool:
+    """Whether the file is Excel's or OpenDocument's."""
     if head.data.startswith(COMPOUND_FILE):
         return True
     names = zip_names(head)
     return "xl/workbook.xml" in names or (
         "content.xml" in names and b".text" not in head.data[:100]
     )
+
+
+def first_sheet_lines(path: Path, most: int) -> list[str]:
+    """Up to `most` rows of the first sheet that is not empty, with a tab between cells."""
+    return [line for sheet in filled_sheets(path)[:1] for line in islice(_lines(sheet), most)]
 
 
 def _lines(sheet: Sheet) -> Iterator[str]:
@@ -94,7 +100,7 @@ def _tables(head: Head) -> list[list[str]]:
 READER = Reader(
     "spreadsheet",
     Evidence.MAGIC,
-    _is_workbook,
+    is_workbook,
     _recordings,
     suffixes=(".xlsx", ".xls", ".ods"),
     holds_ecg=lambda head: False,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels.contents import Channel, Contents, ReadSamples, joined
 from ecgdvc.io.channels.leads import is_named_as_ecg
+from ecgdvc.io.channels.limits import MOST_LEADS
 from ecgdvc.io.tables.clock import first_moment, keeps_time, timing
 from ecgdvc.io.tables.columns import Column, as_samples, is_filled, is_rate_name, level_to_remove
 from ecgdvc.io.tables.packets import unpacked
@@ -20,9 +21,16 @@ _LEAST_FILLED = 0.1  # an emptier column holds a figure per beat, or marks
 
 
 def table_contents(
-    kind: str, columns: Sequence[Column], given_hz: float | None, stated_hz: float | None = None
+    kind: str,
+    columns: Sequence[Column],
+    given_hz: float | None,
+    stated_hz: float | None = None,
+    are_leads: bool = False,
 ) -> Contents:
-    """`stated_hz` is a rate that the file gives in words."""
+    """`stated_hz` is a rate that the file gives in words.
+
+    With `are_leads`, columns are taken for packets of samples only if they are too many for leads.
+    """
     times, signals = [], []
     for column in columns:
         if is_rate_name(column.name) and len(column.values) and column.values[0] > 0:
@@ -34,7 +42,8 @@ def table_contents(
     if not signals or not signals[0].rows:
         raise EcgdvcError("no column holds a signal; there must be a column of numbers per lead")
     signals = [c for c in signals if is_named_as_ecg(c.name) or _is_a_wave(c)] or signals
-    signals, per_row = unpacked(signals)
+    is_plain = are_leads and len(signals) <= MOST_LEADS
+    signals, per_row = (signals, 1) if is_plain else unpacked(signals, may_refuse=not are_leads)
     found = timing(times, signals[-1], per_row, given_hz, stated_hz)
     rows, axis, warnings = signals[0].rows, found.axis, list(found.warnings)
     if per_row > 1:

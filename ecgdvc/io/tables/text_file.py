@@ -3,11 +3,12 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, TextIO
 
@@ -16,6 +17,8 @@ from ecgdvc.errors import EcgdvcError
 GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK_CHARACTERS = 1 << 20
 _CHUNK_LINES = 20_000
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
+_MOST_NOTE_LINES = 10
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -88,6 +91,30 @@ def in_chunks(lines: Iterator[str]) -> Iterator[list[str]]:
         yield chunk
 
 
+def with_whole_notes(chunks: Iterator[list[str]]) -> Iterator[list[str]]:
+    """A quoted cell that holds line breaks is put on one line. Comments keep the others' places."""
+    lines = next(chunks, [])
+    for following in chain(chunks, [[]]):
+        if '"' in "".join(lines):
+            count = len(lines)
+            lines = lines + following[:_MOST_NOTE_LINES]
+            for at in (at for at in range(count) if lines[at].count('"') % 2):
+                _join_note(lines, at)
+            lines, following[:_MOST_NOTE_LINES] = lines[:count], lines[count:]
+        yield lines
+        lines = following
+
+
+def _join_note(lines: list[str], first: int) -> None:
+    if not re.search(r'[,;\t|] ?"([^"]|"")*$', lines[first][-2000:]):
+        return
+    for last in range(first + 1, min(first + _MOST_NOTE_LINES, len(lines))):
+        if lines[last].count('"') % 2:
+            if re.match(r'([^"]|"")*"([,;\t|]|$)', lines[last][:2000]):
+                lines[first : last + 1] = [" ".join(lines[first : last + 1]), *"#" * (last - first)]
+            return
+
+
 def _open_bytes(path: Path, warnings: list[str]) -> io.BufferedReader:
     with path.open("rb") as file:
         is_gzip = file.read(2) == GZIP_MAGIC
@@ -104,5 +131,15 @@ def _encoding(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        return _code_page(head)
     return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    """Western text has an accent or a `µ` here and there. Other scripts fill whole words."""
+    if b"\0" in head or not (lines := re.findall(rb".{0,99}[\x80-\xff]{3}.{0,99}", head)):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    likeliest = from_bytes(b"\n".join(lines[:200]), cp_isolation=_CODE_PAGES).best()
+    return likeliest.encoding if likeliest else "cp1252"

@@ -8,7 +8,7 @@ from ecgdvc.io.channels.leads import is_named_as_ecg, is_ruled_out, millivolts_p
 from ecgdvc.io.channels.timeline import Start, iso_start
 from ecgdvc.io.tables.cells import split
 from ecgdvc.io.tables.columns import is_time_name, seconds_per_unit
-from ecgdvc.io.tables.text_layout import Layout, is_heading
+from ecgdvc.io.tables.text_layout import Layout, is_comment, is_heading
 
 _DECIMAL = r"(\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d\d?)?)"
 _RATE = re.compile(
@@ -34,6 +34,11 @@ _LISTED_NAMES = re.compile(
 _NUMBERED_NAME = re.compile(r"(?:col(?:umn)?|ch(?:annel)?) ?\d+ ?[:=]\s*(.+)", re.IGNORECASE)
 _START = re.compile(
     r"(?:start|record|acqui)[\w ]{0,20}[:=,;\t][\s\"]*(\d{4}-[-+\d:.TZ ]+)", re.IGNORECASE
+)
+_SUBJECT_KEY = re.compile(
+    r"((patient|subject|participant|user|full|last|first) ?)?(name|id)?|nom(e|bre)?|naam|navn"
+    r"|.*birth.*|dob|born",
+    re.IGNORECASE,
 )
 _CALIBRATION_TAGS = {"CAL", "RAW", "UNCAL"}  # Shimmer's row between the names and the units
 _OTHER_UNITS = re.compile(r"|-|adu|adc|counts?|raw|samples?|a\.?u\.?|mmhg|%|(hh:)?mm?:ss.*|#")
@@ -64,6 +69,8 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
             if interval and (unit_s := seconds_per_unit(interval[2])) and _number(interval[1]):
                 fs_hz, units[column] = rate_of_interval(interval[1], unit_s), ""
     last = rows[-1] if rows else []
+    if _could_name_the_subject(last, lines[: layout.first_row], layout):
+        last = []
     is_plain = len(last) == width and is_heading(last) and not re.search("[:=]", "".join(last))
     names = (None if is_plain else _listed_names(above, width)) or _names(last, layout)
     return Heading(names, units[:width], fs_hz, stated_start(above))
@@ -144,6 +151,22 @@ def is_unit(cell: str) -> bool:
         unit = interval[2]
     known = millivolts_per_unit(unit) or seconds_per_unit(unit)
     return bool(known or cell[:1] in "([" or _OTHER_UNITS.fullmatch(unit.lower()))
+
+
+def _could_name_the_subject(cells: list[str], lines: list[str], layout: Layout) -> bool:
+    """A last title, such as `Name,Ann Lee` or `# Ann Lee`, may have as many cells as the rows."""
+    if not cells or any(is_named_as_ecg(cell) or is_ruled_out(cell) for cell in cells):
+        return False
+    if (
+        len(cells) == 2
+        and cells[0]
+        and _SUBJECT_KEY.fullmatch(cells[0].rstrip(":"))
+        and layout.kinds[0] != "text"
+    ):
+        return True
+    is_loose = layout.delimiter is None or any(map(is_comment, lines[-1:]))
+    are_words = all(re.fullmatch(r"[^\W\d_]+([-'. ]+[^\W\d_]+)*\.?", cell) for cell in cells)
+    return is_loose and are_words and not is_heading(cells) and not any(map(str.islower, cells))
 
 
 def _is_title(line: str) -> bool:

@@ -116,7 +116,8 @@ def _first_row(lines: list[str], delimiter: str | None, kinds: list[Kind]) -> in
         found = [kind_of(cell) for cell in cells[: len(kinds)]]
         pairs = list(zip(found, kinds, strict=False))
         fits = all(is_ in (kind, "blank") for is_, kind in pairs if kind in ("number", "time"))
-        has_value = "number" in found or "time" in found
+        # A row of units may give the interval between samples, such as `0.004 sec`.
+        has_value = "number" in found or ("time" in found and ":" in line)
         if len(cells) == len(kinds) > 1 and not is_comment(line):
             if not has_value and is_heading(cells):
                 is_headed, under_heading = True, None

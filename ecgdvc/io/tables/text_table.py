@@ -1,7 +1,6 @@
 """CSV, TSV and other text with a row per sample."""
 
 import re
-import warnings
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,15 +13,17 @@ from numpy.typing import NDArray
 
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.channels import limits
-from ecgdvc.io.channels.contents import Contents
+from ecgdvc.io.channels.contents import Channel, Contents, in_memory
 from ecgdvc.io.channels.leads import is_named_as_ecg
 from ecgdvc.io.channels.timeline import events_of
+from ecgdvc.io.intervals import interval_contents
+from ecgdvc.io.libraries import own_warnings
 from ecgdvc.io.reader import Evidence, Reader, one_recording, with_warnings
 from ecgdvc.io.tables import cells
 from ecgdvc.io.tables.apple_watch import one_value, watch_header
-from ecgdvc.io.tables.columns import Column, is_filled, named_column, rises
+from ecgdvc.io.tables.columns import Column, is_filled, is_time_name, named_column, rises
 from ecgdvc.io.tables.table import table_contents
-from ecgdvc.io.tables.text_file import line_chunks, open_text, text_size
+from ecgdvc.io.tables.text_file import line_chunks, open_text, text_size, with_whole_notes
 from ecgdvc.io.tables.text_heading import Heading, read_heading
 from ecgdvc.io.tables.text_layout import Layout, find_layout, is_comment
 
@@ -59,20 +60,27 @@ def lines_contents(
         size: Gives the table's characters, and may stop counting at its argument.
         lines_before: What to add to the line numbers in messages.
     """
+    chunks = with_whole_notes(chunks)
     head = next(chunks, [])
     watch = None if export else watch_header(head)
     layout, heading = watch or (export or describe)(head)
+    faulty = [] if export else list(_leads_of_text(head, layout, heading))
     if not export:
-        _check_leads_are_numbers(head, layout, heading)
         _check_one_channel_per_column(head, layout)
+    numeric = (n for n, kind in zip(heading.names, layout.kinds, strict=False) if kind == "number")
+    if faulty and all(map(is_time_name, numeric)):
+        raise EcgdvcError(faulty[0].fault)
     if size:
         check_size(head, layout, heading.fs_hz or fs_hz, size)
     rows = _Rows(layout, lines_before)
     for lines in chain([head[layout.first_row :]], chunks):
         rows.add([one_value(line) for line in lines] if watch else lines)
-    contents = table_contents(heading.format, rows.finish(heading), fs_hz, heading.fs_hz)
+    columns, has_rate = rows.finish(heading), bool(fs_hz or heading.fs_hz)
+    contents = None if export or watch else interval_contents(columns, has_rate)
+    contents = contents or table_contents(heading.format, columns, fs_hz, heading.fs_hz)
     return replace(
         contents,
+        channels=[*contents.channels, *faulty],
         warnings=(*rows.notes, *contents.warnings),
         start=heading.start or contents.start,
         events=events_of(((0, note) for note in heading.notes), 0),
@@ -98,17 +106,18 @@ def describe(head: list[str]) -> tuple[Layout, Heading]:
     return layout, read_heading(head, layout)
 
 
-def _check_leads_are_numbers(head: list[str], layout: Layout, heading: Heading) -> None:
-    """Columns of text are passed over, which must not happen to a lead."""
+def _leads_of_text(head: list[str], layout: Layout, heading: Heading) -> Iterator[Channel]:
+    """Columns of text are passed over, which must not happen to a lead unless the user says so."""
     for at, name in enumerate(heading.names):
         if layout.kinds[at] == "text" and is_named_as_ecg(name):
             rows = (cells.split(line, layout.delimiter) for line in head[layout.first_row :])
             texts = [c for row in rows for c in row[at : at + 1] if cells.kind_of(c) == "text"]
             if len(set(texts)) > _MOST_CATEGORIES:
-                raise EcgdvcError(
+                fault = (
                     f"the column {name[:40]!r} holds {_quoted(texts[0])}, which is not a plain "
-                    "number; write numbers such as -0.145, with no unit or brackets"
+                    "number; write numbers such as -0.145, or choose another with --lead"
                 )
+                yield Channel(name, "", None, 0, in_memory(np.empty(0, np.float32)), fault)
 
 
 def _check_one_channel_per_column(head: list[str], layout: Layout) -> None:
@@ -230,7 +239,7 @@ class _Rows:
                 return None
             lines = text.replace(",", ".").split("\n")
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with own_warnings():
                 table = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
         except ValueError:
             return None

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ecgdvc.errors import EcgdvcError
 
 _MOST_LONE_GAPS = 20
+_FEWEST_STEPS_BACK, _MOST_JITTER_ROWS = 2, 20
 _ROWS_PER_COARSE_TICK = 50
 
 
@@ -95,6 +96,10 @@ def _longest_plain_step(steps: NDArray[np.float64]) -> float:
     if on_grid and not is_last_digit:
         return 1.5 * usual
     longest = 2.5 * float(np.quantile(forward, 0.95, method="lower"))
+    # Packets that are stamped early make steps back, and as many come late by as much.
+    back = steps[(steps < 0) & (steps > -_MOST_JITTER_ROWS * usual)]
+    if len(back) >= _FEWEST_STEPS_BACK:
+        longest = max(longest, usual + 2 * (usual - float(back.min())))
     waits = steps[steps > longest]
     if len(waits) > _MOST_LONE_GAPS and waits.sum() > 0.75 * steps.sum():  # rows came in bursts
         return 2.5 * float(np.median(waits))

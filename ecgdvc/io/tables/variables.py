@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ecgdvc.io.channels.leads import is_named_as_ecg, is_ruled_out, printable
 from ecgdvc.io.channels.timeline import iso_start
 from ecgdvc.io.reader import Load, Recordings, check_recording_count, numbered
 from ecgdvc.io.tables.columns import (
+    Stored,
     is_lone_rate_name,
     is_smooth,
     is_time_name,
@@ -24,7 +25,7 @@ from ecgdvc.io.tables.columns import (
     seconds_per_unit,
 )
 from ecgdvc.io.tables.numpy_array import lead_rows
-from ecgdvc.io.tables.sample_rows import beat_in_step
+from ecgdvc.io.tables.sample_rows import PROBED_SAMPLES, beat_in_step
 from ecgdvc.io.tables.table import table_contents
 
 Place = tuple[str | int, ...]  # field names, and the places in cell or struct arrays
@@ -38,6 +39,7 @@ _NOT_SAMPLES = re.compile(r"ind(ex|ices)|idx|locs|\br_?peaks|qrs|ann|rate|age\b|
 DEEPEST = 8  # steps in a place
 _SHORTEST_SIGNAL = 50
 _SHORTEST_SHARE = 0.05  # of the longest array, for one whose name says nothing
+_PROBED_VALUES = 2_000_000
 _INVALID = -32768
 _STANDARD_LEADS = 12
 
@@ -50,6 +52,8 @@ class Variable:
     shape: tuple[int, ...]
     is_text: bool
     load: Callable[[], NDArray]
+    # For a matrix: so many of each lead's first samples, if they can be had without the rest.
+    head: Callable[[int], NDArray | None] = lambda count: None
 
     @property
     def name(self) -> str:
@@ -62,6 +66,18 @@ class Variable:
     @property
     def length(self) -> int:
         return max(self.shape, default=1) if math.prod(self.shape) else 0
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it is a matrix of more channels than there may be leads."""
+        return len(self.sides) == 2 and limits.MOST_LEADS < min(self.sides) <= limits.MOST_CHANNELS
+
+    @cached_property
+    def probe(self) -> NDArray:
+        """A row per lead. Of a wide matrix, only enough samples to tell what its rows are."""
+        count = min(PROBED_SAMPLES, _PROBED_VALUES // min(self.sides, default=1))
+        head = self.head(count) if self.is_wide else None
+        return lead_rows(self.load()) if head is None else head
 
 
 def variable_recordings(
@@ -132,7 +148,7 @@ def _signals(arrays: list[Variable]) -> list[Variable]:
     arrays = [v for v in arrays if _SAMPLES_NAME.fullmatch(v.name.casefold())] or arrays
     if len(arrays) == 1:
         return arrays
-    return [v for v in arrays if len(v.sides) == 3 or any(map(_is_a_wave, lead_rows(v.load())))]
+    return [v for v in arrays if len(v.sides) == 3 or any(map(_is_a_wave, v.probe))]
 
 
 def _is_a_wave(values: NDArray) -> bool:
@@ -142,10 +158,8 @@ def _is_a_wave(values: NDArray) -> bool:
 def _unstacked(stack: Variable, stacked_first: bool) -> list[list[Variable]]:
     """The recordings in an array of three axes, or in many rows that beat out of step."""
     sides = stack.sides
-    if len(sides) == 2 and limits.MOST_LEADS < min(sides) <= limits.MOST_CHANNELS:
-        rows = lead_rows(stack.load())
-        if beat_in_step(list(rows[: limits.MOST_LEADS])) is False:
-            return [[replace(stack, load=row.view)] for row in rows]
+    if stack.is_wide and beat_in_step(list(stack.probe[: limits.MOST_LEADS])) is False:
+        return _slices(stack, cache(lambda: lead_rows(stack.load())), min(sides), [max(sides)])
     if len(sides) < 3:
         return []
     axes = [axis for axis in range(3) if axis != sides.index(max(sides))]
@@ -160,11 +174,18 @@ def _unstacked(stack: Variable, stacked_first: bool) -> list[list[Variable]]:
         )
     check_recording_count(sides[counting[0]])
     whole = cache(lambda: np.moveaxis(stack.load().reshape(sides), counting[0], 0))
+    return _slices(
+        stack, whole, sides[counting[0]], sides[: counting[0]] + sides[counting[0] + 1 :]
+    )
 
+
+def _slices(
+    stack: Variable, whole: Callable[[], NDArray], count: int, shape: list[int]
+) -> list[list[Variable]]:
     def one(index: int) -> NDArray:
         return whole()[index]
 
-    return [[replace(stack, load=partial(one, index))] for index in range(sides[counting[0]])]
+    return [[Variable(stack.place, tuple(shape), False, partial(one, at))] for at in range(count)]
 
 
 def _contents(
@@ -178,7 +199,7 @@ def _contents(
     stated_hz = _rate_hz(signal, small)
     if (rate_hz := stated_hz or fs_hz) and limits.is_usable_rate(rate_hz):
         limits.check_duration(signal.length / rate_hz)
-    leads = [(variable, lead) for variable in group for lead in lead_rows(variable.load())]
+    leads = [(variable, lead) for variable in group for lead in variable.probe]
     names = _texts(signal, small, _LABELS_NAME, len(leads)) if len(group) == 1 else []
     if not any(is_named_as_ecg(name) or is_ruled_out(name) for name in names):
         names = [_telling_name(v) if len(group) > 1 or len(leads) == 1 else "" for v, _ in leads]
@@ -189,10 +210,20 @@ def _contents(
         named_column(name, with_invalid_as_nan(lead), unit)
         for name, unit, (_, lead) in zip(names, units, leads, strict=True)
     ]
+    if len(leads[0][1]) < signal.length:
+        whole = cache(lambda: lead_rows(signal.load()))
+        columns = [
+            replace(column, stored=Stored(signal.length, partial(_lead, whole, at), False))
+            for at, column in enumerate(columns)
+        ]
     columns += [c for v in clocks if rises((c := named_column(v.name, v.load().ravel())).values)]
     contents = table_contents(kind, columns, fs_hz, stated_hz)
     start = iso_start("".join(_texts(signal, small, _START_NAME, 1)))
     return replace(contents, start=start or contents.start)
+
+
+def _lead(whole: Callable[[], NDArray], index: int) -> Iterator[NDArray]:
+    yield with_invalid_as_nan(whole()[index])
 
 
 def with_invalid_as_nan(lead: NDArray) -> NDArray:

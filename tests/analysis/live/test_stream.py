@@ -111,6 +111,13 @@ def as_lines(signal):
     return [",".join(map(repr, row)).encode() + b"\n" for row in signal.tolist()]
 
 
+def test_tabs_part_leads_as_commas_do(signal):
+    signal = signal[: 10 * FS_HZ]
+    text = b"".join(as_lines(signal)).replace(b",", b"\t")
+    done = subprocess.run(COMMAND, input=text, capture_output=True, check=True)
+    assert [json.loads(line) for line in done.stdout.splitlines()] == streamed([signal])
+
+
 def test_a_bad_line_is_a_warning_and_a_gap(signal):
     signal = signal[: 30 * FS_HZ].copy()
     lines = as_lines(signal)

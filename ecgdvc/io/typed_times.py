@@ -8,12 +8,29 @@ import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, time, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
+
+from ecgdvc.io.channels.timeline import Start, plausible
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
+)
+# In German, French, Spanish, Italian, Portuguese and Dutch, with no accents.
+_FOREIGN_MONTHS = (
+    "januari janvier enero gennaio janeiro",
+    "februari fevrier febrero febbraio fevereiro",
+    "marzo mars marco maart mrt",
+    "aprile avril abril",
+    "maio mayo maggio mei",
+    "junio juin giugno junho",
+    "julio juillet luglio julho",
+    "augustus aout agosto",
+    "septembre septiembre settembre setembro",
+    "oktober octobre octubre ottobre outubro",
+    "novembre noviembre novembro",
+    "dezember decembre diciembre dicembre dezembro",
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?,? ?")
 _ZONE = r"(?: ?(?P<utc>z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<zh>[01]\d):?(?P<zm>[0-5]\d)?)?)"
@@ -48,6 +65,13 @@ class Typed:
     days: tuple[Day, ...] = ()  # every reading of its date
     day_number: int | None = None  # as in "day 2 14:05"
 
+    def as_start(self) -> Start:
+        """The date and time, or the time alone where the date is not certain."""
+        if self.time is None or len(self.days) != 1 or self.days[0].year is None:
+            return self.time
+        year, month, day = self.days[0]
+        return plausible(datetime.combine(date(year or 0, month, day), self.time))
+
 
 def read_moment(text: str) -> Typed | None:
     """A time of day, a date, or both in either order. None if it is none of these."""
@@ -74,7 +98,7 @@ def read_lengths_s(text: str) -> tuple[float, ...]:
     text = _tidied(text).removeprefix("+").strip()
     if len(text) > _LONGEST_TEXT:
         return ()
-    if re.fullmatch(r"\d{1,9}([.,]\d+)?", text):
+    if re.fullmatch(r"\d{1,9}([.,]\d+)?(e[-+]?\d\d?)?", text):
         return (_number(text),)
     if re.fullmatch(f"({_AMOUNT})+", text):
         return (sum(_number(n) * _UNITS_S[unit[0]] for n, unit in re.findall(_AMOUNT, text)),)
@@ -91,7 +115,8 @@ def spelt(day: date) -> str:
 
 
 def _tidied(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    letters = unicodedata.normalize("NFKD", text).lower()
+    return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
 
 
 def _number(text: str) -> float:
@@ -132,7 +157,11 @@ def _days(text: str) -> tuple[Day, ...]:
         return ()
     if len(numbers) < len(fields):
         word = next(field for field in fields if not field.isdecimal())
-        months = [str(n) for n, name in enumerate(MONTHS, 1) if name.lower().startswith(word)]
+        months = [
+            str(number)
+            for number, names in enumerate(zip(MONTHS, _FOREIGN_MONTHS, strict=True), 1)
+            if any(name.startswith(word) for name in " ".join(names).lower().split())
+        ]
         day, *year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         readings = [(next(iter(year), None), month, day) for month in months if len(word) >= 3]
     elif len(numbers[0]) == 4 and len(numbers) == 3:

@@ -1,0 +1,1 @@
+"""ECGs that were drawn for printing: the traces of a vector PDF."""
