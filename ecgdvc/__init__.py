@@ -11,8 +11,9 @@ __all__ = ["Classification", "EcgdvcError", "Recording", "Stream", "classify", "
 aliases.install()
 
 if TYPE_CHECKING:
-    from ecgdvc.analysis.classification import Classification, classify
+    from ecgdvc.analysis.classification import classify
     from ecgdvc.analysis.live.stream import Stream
+    from ecgdvc.analysis.result import Classification
     from ecgdvc.core.recording import Recording
     from ecgdvc.errors import EcgdvcError
     from ecgdvc.io.read import read
@@ -21,7 +22,7 @@ else:
     # Loaded on first use, so that `--help` is quick and a stage imports only what it runs.
     # A type checker must not see `__getattr__`, or it would accept any misspelt name.
     _HOMES = {
-        "Classification": "ecgdvc.analysis.classification",
+        "Classification": "ecgdvc.analysis.result",
         "EcgdvcError": "ecgdvc.errors",
         "Recording": "ecgdvc.core.recording",
         "Stream": "ecgdvc.analysis.live.stream",

@@ -69,6 +69,7 @@ def summarise(
     summary |= {
         "start": clock.stamp(0),
         "end": clock.stamp(duration_s),
+        "timezone": clock.zone_name,
         "readable_percent": round(100 - 100 * summary["unreadable_s"] / max(duration_s, 1e-9), 3),
         "by_day": periods.by_day(timed, clock),
         "day_and_night": periods.day_and_night(timed, clock) if clock.is_set else None,

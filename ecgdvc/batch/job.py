@@ -20,6 +20,20 @@ class Options:
     start: str | None = None
     events: Path | None = None
     nn: bool = False
+    timezone: str | None = None
+    hrv_window_s: float | None = None
+    segments: Path | str | None = None  # a table, or "markers"
+    hrv_bands: tuple[tuple[str, float, float], ...] = ()
+
+    @property
+    def hrv(self) -> bool:
+        """Whether a table of variability is asked for."""
+        return bool(self.hrv_window_s or self.segments or self.hrv_bands)
+
+    def tables_read(self) -> dict[str, Path]:
+        """The user's own files, by the option that names each."""
+        given = {"labels": self.labels, "events": self.events, "segments": self.segments}
+        return {option: path for option, path in given.items() if isinstance(path, Path)}
 
     def suffixes(self) -> list[str]:
         return [
@@ -29,6 +43,7 @@ class Options:
             ".ec57",
             *[".html"] * self.report,
             *[".nn.csv"] * self.nn,
+            *[".hrv.csv"] * self.hrv,
         ]
 
 
@@ -45,6 +60,7 @@ class Job:
     refusal: str = ""  # why it must not run, if planning found a reason
 
     def outputs(self) -> list[Path]:
+        """For RR intervals alone, those that hold labels are not written."""
         return [self.out / (self.name + suffix) for suffix in self.options.suffixes()]
 
 

@@ -13,6 +13,8 @@ from stat import S_ISDIR
 
 from ecgdvc.analysis.beats.given import annotation_path
 from ecgdvc.analysis.beats.model_choice import model_fingerprint, model_folder, model_warnings
+from ecgdvc.analysis.diary.zones import zone_of
+from ecgdvc.analysis.measures.variability_table import check_window, checked_bands
 from ecgdvc.batch.job import Job, Options
 from ecgdvc.batch.receipt import read_receipt
 from ecgdvc.batch.table import is_batch_table
@@ -31,6 +33,10 @@ def plan(inputs: Sequence[Path], out: Path, options: Options, force: bool = Fals
     """Refuses at once whatever would make every job fail."""
     if options.fs_hz is not None:
         check_rate(options.fs_hz)
+    if options.timezone is not None:
+        zone_of(options.timezone)
+    check_window(options.hrv_window_s)
+    checked_bands({name: (low, high) for name, low, high in options.hrv_bands})
     if options.labels:
         with naming(options.labels):
             read_corrections(options.labels)
@@ -44,7 +50,7 @@ def plan(inputs: Sequence[Path], out: Path, options: Options, force: bool = Fals
     existing = next(folder for folder in (out, *out.parents) if folder.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)):
         raise EcgdvcError(f"{existing} is not a folder that can be written to; change --out")
-    paths = _recordings(inputs, out, options.labels)
+    paths = _recordings(inputs, out, {path.resolve() for path in options.tables_read().values()})
     if options.labels and len(paths) > 1:
         raise EcgdvcError(f"--labels belongs to one recording, and {len(paths)} were given")
     fingerprint = model_fingerprint(options.model)
@@ -64,7 +70,7 @@ def input_files(job: Job) -> list[Path]:
     return files
 
 
-def _recordings(inputs: Sequence[Path], out: Path, labels: Path | None) -> list[Path]:
+def _recordings(inputs: Sequence[Path], out: Path, tables: set[Path]) -> list[Path]:
     paths: dict[object, Path] = {}
     real_folder = cache(os.path.realpath)
     for given in inputs:
@@ -72,7 +78,7 @@ def _recordings(inputs: Sequence[Path], out: Path, labels: Path | None) -> list[
         if given.is_dir():
             found = find_recordings(given, leave_out=out, note=partial(warn, kind="note"))
             found = [path for path in found if not is_batch_table(path)]
-            found = [path for path in found if not labels or path.resolve() != labels]
+            found = [path for path in found if not tables or path.resolve() not in tables]
             if not found:
                 raise EcgdvcError(f"{given} holds no recording; `--help` lists the formats")
         for path in (part for file in found for part in _parts(file)):
@@ -126,7 +132,7 @@ def _folded(name: str) -> str:
 
 
 def _known_inputs(job: Job) -> list[Path]:
-    files = [job.path, *filter(None, [job.options.labels])]
+    files = [job.path, *job.options.tables_read().values()]
     with suppress(EcgdvcError, OSError):
         files += input_files(job)
     return files

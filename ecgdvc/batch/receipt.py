@@ -34,9 +34,10 @@ def request(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
     """Equal for two runs that must give the same results. Content counts, and dates do not."""
     options = vars(job.options) | {
         "leads": list(job.options.leads),
+        "hrv_bands": list(map(list, job.options.hrv_bands)),
         "model": job.model_fingerprint,
     }
-    options |= {name: options[name] and checksum(options[name]) for name in ("labels", "events")}
+    options |= {name: checksum(path) for name, path in job.options.tables_read().items()}
     software = {"ecgdvc": __version__, "code": _code_checksum()}
     return {**software, "inputs": list(map(_input_checksum, inputs)), **options}
 

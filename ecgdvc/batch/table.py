@@ -1,15 +1,14 @@
-"""The table of a batch: a row per recording, failures included."""
+"""The tables of a batch: a row per recording, failures included, and a row per window."""
 
-import csv
-import io
 from collections.abc import Sequence
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ecgdvc.analysis.findings.verdict import gravest_finding
+from ecgdvc.analysis.measures.variability_table import COLUMNS as HRV_COLUMNS
+from ecgdvc.analysis.output.spreadsheet_csv import csv_text
 from ecgdvc.batch.job import Outcome
-from ecgdvc.core.atomic import write_text
+from ecgdvc.batch.own_files import begins_with, write_own
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.core.rhythm_classes import CONDUCTION
 
@@ -76,21 +75,23 @@ _LATER_FIGURES = (
     "findings",
 )
 _COLUMNS = ("name", "input", "status", *_FIGURES, "warnings", "error", *_LATER_FIGURES)
+_OPENINGS = {"batch.csv": ",".join(_COLUMNS[:6]), "hrv.csv": ",".join(HRV_COLUMNS[:6])}
 
 
 def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
     """What the batch table shows of a recording's summary."""
-    flat = summary | summary["recording"] | summary["counts"] | summary["heart_rate"]
-    flat["af_burden_percent"] = summary["af"]["burden_percent"]
+    flat = summary | summary["recording"] | (summary["counts"] or {}) | summary["heart_rate"]
     flat["gravest_finding"] = gravest_finding(summary)
-    flat["v_shapes"] = sum(bool(each["shape"]) for each in summary["ectopy"]["v"]["shapes"])
     flat["findings"] = " ".join(each["finding"] for each in summary["findings"])
-    flat["diary_events"] = len(summary["diary"])
-    for column, place in (_HOLTER_FIGURES | _CONDUCTION_FIGURES | _VERDICT).items():
+    places = _HOLTER_FIGURES | _CONDUCTION_FIGURES | _VERDICT
+    for column, place in (places | {"af_burden_percent": "af.burden_percent"}).items():
         flat[column] = _figure(summary, place)
-    if not summary["readable_percent"]:
+    if summary["counts"]:  # RR intervals alone have none of these
+        flat["v_shapes"] = sum(bool(each["shape"]) for each in summary["ectopy"]["v"]["shapes"])
+        flat["diary_events"] = len(summary["diary"])
+    if not flat["readable_percent"]:
         flat["junctional_burden_percent"] = None
-    return {name: flat[name] for name in (*_FIGURES, *_LATER_FIGURES)}
+    return {name: flat.get(name) for name in (*_FIGURES, *_LATER_FIGURES)}
 
 
 def _figure(summary: dict[str, Any], place: str) -> Any:
@@ -102,32 +103,26 @@ def _figure(summary: dict[str, Any], place: str) -> Any:
 
 
 def is_batch_table(path: Path) -> bool:
-    """Whether ecgdvc wrote `path`, so that it may be replaced and is no recording."""
-    if not (path.name.startswith("batch") and path.is_file()):
-        return False
-    with path.open("rb") as file:
-        return file.read(100).startswith(",".join(_COLUMNS[:6]).encode())
+    """Whether ecgdvc wrote `path` for a whole batch, so that it is no recording."""
+    return any(begins_with(path, name, opening) for name, opening in _OPENINGS.items())
 
 
 def write_batch_table(out: Path, outcomes: Sequence[Outcome]) -> Path:
     """Write batch.csv, or batch_2.csv and so on if some other file has that name."""
-    paths = (out / ("batch.csv" if n == 1 else f"batch_{n}.csv") for n in count(1))
-    path = next(path for path in paths if not path.exists() or is_batch_table(path))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_COLUMNS)
+    rows: list[Sequence[object]] = [_COLUMNS]
     for each in outcomes:
         figures = [each.figures.get(name) for name in _FIGURES]
         row = [each.job.name, str(each.job.path), each.status, *figures]
-        row += [" | ".join(each.warnings), each.error, *map(each.figures.get, _LATER_FIGURES)]
-        writer.writerow(map(_as_text, row))
-    write_text(path, text.getvalue())
-    return path
+        rows.append(
+            row + [" | ".join(each.warnings), each.error, *map(each.figures.get, _LATER_FIGURES)]
+        )
+    return write_own(out, "batch.csv", _OPENINGS["batch.csv"], csv_text(rows))
 
 
-def _as_text(cell: object) -> object:
-    """A spreadsheet would run a name such as `=cmd()` as a formula."""
-    if not isinstance(cell, str):
-        return cell
-    cell = "".join(character if character.isprintable() else " " for character in cell)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def write_hrv_table(out: Path, outcomes: Sequence[Outcome]) -> Path:
+    """Write hrv.csv, with the rows of every recording's own table."""
+    names = (f"{each.job.name}.hrv.csv" for each in outcomes if not each.error)
+    bodies = ((out / name).read_text("utf-8").partition("\n")[2] for name in names)
+    return write_own(
+        out, "hrv.csv", _OPENINGS["hrv.csv"], csv_text([HRV_COLUMNS]) + "".join(bodies)
+    )

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
-from ecgdvc.analysis.measures.clock import DAY_S, HOUR_S, Clock
+from ecgdvc.analysis.findings.wording import When
+from ecgdvc.analysis.measures.clock import DAY_S, HOUR_S
 from ecgdvc.analysis.measures.heart_rate import running_rate
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.episodes import readable_intervals
@@ -21,7 +22,7 @@ def day_trends(beats: LabelledBeats, summary: dict[str, Any]) -> dict[str, Any] 
     if not rates:
         return None
     axis = rate_axis(min(r["lowest_bpm"] for r in rates), max(r["highest_bpm"] for r in rates))
-    clock = Clock.from_stamp(summary["start"])
+    clock = When.of(summary).clock
     marked_s = {
         name: beats.spans_of(*rhythms) / beats.fs_hz
         for name, rhythms in (
@@ -36,11 +37,11 @@ def day_trends(beats: LabelledBeats, summary: dict[str, Any]) -> dict[str, Any] 
     marked_s["nights"] = clock.nights_s(summary["duration_s"])
     interruptions, days = beats.interruptions, []
     for day in summary["by_day"]:
-        midnight_s = (day["day"] - 1) * DAY_S - clock.since_midnight_s
-        edges_s = np.linspace(midnight_s, midnight_s + DAY_S, _BINS + 1)
+        midnight_s, next_s = clock.hour_s(day["day"]), clock.hour_s(day["day"] + 1)
+        edges_s, length_s = np.linspace(midnight_s, next_s, _BINS + 1), next_s - midnight_s
         samples = beats.samples[slice(*beats.samples.searchsorted(edges_s[[0, -1]] * beats.fs_hz))]
         running = running_rate(samples / beats.fs_hz, readable_intervals(samples, interruptions))
-        lanes = {name: blocks((s - midnight_s).tolist(), DAY_S) for name, s in marked_s.items()}
+        lanes = {name: blocks((s - midnight_s).tolist(), length_s) for name, s in marked_s.items()}
         days.append(
             {"start_s": day["start_s"], "rate": rate_lane(*running, edges_s, axis), **lanes}
         )

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgdvc.analysis.classification import Classification
 from ecgdvc.analysis.findings.wording import When
+from ecgdvc.analysis.result import Classification
 from ecgdvc.core.atomic import write_text
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.report.findings import findings

@@ -28,6 +28,21 @@ _PIN_ROWS = 5
 _PIN_GAPS_PERCENT = {"wide": 3.8, "narrow": 9.0}
 
 
+def rate_over_time(beats: LabelledBeats, when: When) -> dict[str, Any]:
+    """The lane of the heart rate by itself."""
+    duration_s = beats.n_samples / beats.fs_hz
+    edges_s = np.append(
+        np.arange(0, duration_s, _round_step_s(duration_s / _MOST_BINS)), duration_s
+    )
+    readable = readable_intervals(beats.samples, beats.interruptions)
+    return {
+        "ticks": time_ticks(duration_s, when.clock),
+        "nights": blocks(when.clock.nights_s(duration_s).tolist(), duration_s),
+        "rate": _rate(beats.samples / beats.fs_hz, readable, edges_s),
+        "unreadable": blocks((beats.unreadable / beats.fs_hz).tolist(), duration_s),
+    }
+
+
 def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip]) -> dict[str, Any]:
     """The lanes that the template draws, and a pin for each strip."""
     duration_s = beats.n_samples / beats.fs_hz
@@ -39,10 +54,8 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
     return {
         "side": SIDE,
         "bin": duration(bin_s),
-        "ticks": time_ticks(duration_s, when.clock),
-        "nights": blocks(when.clock.nights_s(duration_s).tolist(), duration_s),
+        **rate_over_time(beats, when),
         "diary": blocks([(e["time_s"],) * 2 for e in summary["diary"] if e["rhythm"]], duration_s),
-        "rate": _rate(times_s, readable_intervals(beats.samples, beats.interruptions), edges_s),
         "ectopy": {
             label: bars(times_s[classes == CLASSES.index(label)], edges_s)
             for label in "VSFQ"
@@ -59,7 +72,6 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
             name: blocks(extents(stretches, grade=name), duration_s, height)
             for name, height in _GRADE_HEIGHTS.items()
         },
-        "unreadable": blocks(extents(summary["unreadable"]), duration_s),
         **_pins(strips, duration_s),
     }
 
@@ -69,9 +81,12 @@ def time_ticks(duration_s: float, wall: Clock | None = None) -> list[dict[str, A
     step_s = _round_step_s(duration_s / _MOST_TICKS)
     when = When(wall or Clock(), duration_s)
     first_s = -when.clock.since_midnight_s % min(step_s, DAY_S)
+    times_s = np.arange(first_s, 0.98 * duration_s + 1e-9, step_s).tolist()
+    if step_s > HOUR_S:  # they stay round after a change of summer time
+        times_s = [at_s - when.clock.shift_s(at_s) for at_s in times_s]
     return [
         {"percent": round(100 * at_s / duration_s, 2), "text": _tick_text(at_s, step_s, when)}
-        for at_s in np.arange(first_s, 0.98 * duration_s + 1e-9, step_s).tolist()
+        for at_s in times_s
     ]
 
 

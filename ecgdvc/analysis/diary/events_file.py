@@ -1,47 +1,41 @@
 """The diary that `--events` reads: a time and a text on each line."""
 
-import csv
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from ecgdvc.analysis.diary.moments import Placer
-from ecgdvc.analysis.diary.typed_times import read_lengths_s, read_moment
+from ecgdvc.analysis.diary.typed_table import (
+    NUMBER,
+    Row,
+    heading_words,
+    in_seconds,
+    read_typed_table,
+    unit_s,
+)
 from ecgdvc.core.recording import Event
 from ecgdvc.errors import EcgdvcError
-from ecgdvc.io.tables.text_file import open_text
+from ecgdvc.io.typed_times import read_lengths_s, read_moment
 
-_LARGEST_CHARACTERS = 2_000_000
 _MOST_HEADER_ROWS, _MOST_TIME_CELLS, _MOST_TIME_WORDS = 8, 4, 8
-_TIME_HEADING = re.compile(r"\b(date|day|time|datetime|timestamp|when|onset|elapsed|seconds?)\b")
+_TIME_HEADING = re.compile(r"\b(date|day|time|datetime|timestamp|when|onset|elapsed)\b")
 _ELAPSED_HEADING = re.compile(r"\b(s|secs?|seconds?|onset|elapsed|since|from start)\b")
-_UNIT_HEADING = re.compile(r"\b(ms|min|minutes?|h|hours?)$")
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+_LENGTH_HEADING = re.compile(r"duration|length|lasted")
 
 
 def read_events(path: Path, placer: Placer) -> list[Event]:
-    """The events of a CSV, TSV or plain text file. A header is optional."""
-    if not path.is_file():
-        raise EcgdvcError("there is no such file; --events takes a text or CSV diary")
-    with open_text(path) as file:
-        text = file.read(_LARGEST_CHARACTERS + 1)
-    if len(text) > _LARGEST_CHARACTERS or "\0" in text:
-        raise EcgdvcError("it is not a diary; save it as CSV, with a time and a text on each line")
-    rows, delimiter = _rows(text)
+    """The events of a text file or a workbook, whose header is optional. Doubts go to `placer`."""
+    rows, delimiter, warnings = read_typed_table(path, "diary")
+    placer.warnings += warnings
     headings, rows = _below_header(rows, delimiter)
-    columns = [at for at, heading in enumerate(headings) if _TIME_HEADING.search(heading)]
+    columns = _time_columns(headings)
     is_elapsed = any(_ELAPSED_HEADING.search(headings[at]) for at in columns)
     if len(headings) < 2 and all(re.match(r"\d+ +\D", cells[0]) for _, cells in rows):
-        rows = [_Row(line, _numbered(cells, delimiter)) for line, cells in rows]
+        rows = [Row(line, _numbered(cells, delimiter)) for line, cells in rows]
     events, day = [], ""
     for line, cells in rows:
         try:
-            when, note = _by_headings(cells, headings, columns, delimiter) or _split(
+            when, note = _by_headings(cells, headings, columns, delimiter, placer.fs_hz) or _split(
                 cells, delimiter
             )
             if not note and (typed := read_moment(when)) and typed.time is None:
@@ -55,20 +49,14 @@ def read_events(path: Path, placer: Placer) -> list[Event]:
     return events
 
 
-def _rows(text: str) -> tuple[list[_Row], str]:
-    lines = ["" if line.startswith(("#", "sep=")) else line for line in text.splitlines()]
-    filled = [line for line in lines if line.strip()]
-    # The first mark that most lines hold. Notes in a table of semicolons hold commas too.
-    delimiter = next((m for m in "\t;|" if 2 * sum(m in x for x in filled) > len(filled)), ",")
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append(_Row(line, cells))
-            line = reader.line_num + 1
-    except csv.Error:  # a stray quotation mark is part of a note, and must swallow no later line
-        rows = [_Row(number, each.split(delimiter)) for number, each in enumerate(lines, 1)]
-    return [row for row in rows if any(cell.strip() for cell in row.cells)], delimiter
+def _time_columns(headings: list[str]) -> list[int]:
+    """Those headed as a time, or else the first that is headed by a unit of time."""
+    possible = [at for at, heading in enumerate(headings) if not _LENGTH_HEADING.search(heading)]
+    by_unit = [at for at in possible if unit_s(headings[at], 1)]
+    if [headings[at].rstrip("s") for at in by_unit[:2]] != ["hour", "minute"]:
+        del by_unit[1:]
+    named = [at for at in possible if _TIME_HEADING.search(headings[at])]
+    return named if any(headings[at] not in ("date", "day") for at in named) else named + by_unit
 
 
 def _numbered(cells: list[str], delimiter: str) -> list[str]:
@@ -79,33 +67,49 @@ def _numbered(cells: list[str], delimiter: str) -> list[str]:
     )
 
 
-def _below_header(rows: list[_Row], delimiter: str) -> tuple[list[str], list[_Row]]:
+def _below_header(rows: list[Row], delimiter: str) -> tuple[list[str], list[Row]]:
     """The headings in lower case, if any, and the rows below them. A title may stand above."""
     headings: list[str] = []
     body = 0
     for number, (_, cells) in enumerate(rows[:_MOST_HEADER_ROWS], 1):
         text = delimiter.join(cells).lower()
+        words = list(map(heading_words, cells))
         if re.search(r"\d|noon|midnight", text):
             if any(_is_time(when) for when, _ in _partings(cells, delimiter)):
                 break
-        elif body == number - 1 or _TIME_HEADING.search(text.replace("_", " ")):
+        elif len(headings) > 1 and _time_columns(headings) and _is_entry(cells, headings):
+            break
+        elif body == number - 1 or _time_columns(words):
             body = number
-            if not any(map(_TIME_HEADING.search, headings)) or len(cells) > len(headings):
-                headings = [" ".join(re.findall("[a-z]+", cell.lower())) for cell in cells]
+            if not _time_columns(headings) or len(cells) > len(headings):
+                headings = words
     return headings, rows[body:]
 
 
+def _is_entry(cells: list[str], headings: list[str]) -> bool:
+    """Under the headings, a row that names no time and no unit is an entry that lacks its time."""
+    return len(cells) <= len(headings) and not _time_columns(list(map(heading_words, cells[:1])))
+
+
 def _by_headings(
-    cells: list[str], headings: list[str], columns: list[int], delimiter: str
+    cells: list[str], headings: list[str], columns: list[int], delimiter: str, fs_hz: float | None
 ) -> tuple[str, str] | None:
     if not columns or len(headings) < 2 or columns[-1] >= len(cells):
         return None
     for chosen in (columns, *([at] for at in columns)):
         when = " ".join(cells[at].strip() for at in chosen).strip()
-        if len(chosen) == 2 and cells[chosen[0]].strip().isdecimal():
+        if headings[chosen[-1]].startswith("minute") and re.search(r"(^| )\d\d? \d\d?$", when):
+            when = re.sub(r" (\d\d?)$", lambda minute: f":{minute[1]:0>2}", when)
+        if (
+            len(chosen) > 1
+            and headings[chosen[0]] != "hour"
+            and cells[chosen[0]].strip().isdecimal()
+        ):
             when = f"day {when}"
-        if when.replace(".", "").isdecimal() and (unit := _unit(headings[chosen[0]])):
-            when = f"{float(when) / 1000:f} s" if unit == "ms" else f"{when} {unit}"
+        if NUMBER.fullmatch(when):
+            heading = headings[chosen[0]]
+            unit = unit_s(heading, fs_hz) or bool(_ELAPSED_HEADING.search(heading))
+            when = in_seconds(when, unit) if unit else when
         if _is_time(when):
             rest = [cell for at, cell in enumerate(cells) if at not in chosen and cell.strip()]
             is_one_note = len(headings) == len(chosen) + 1
@@ -114,12 +118,6 @@ def _by_headings(
         if is_dated and read_moment(when) is None:  # its time alone could fall on another day
             raise _no_time(when)
     return None
-
-
-def _unit(heading: str) -> str:
-    if found := _UNIT_HEADING.search(heading):
-        return found[0]
-    return "s" if _ELAPSED_HEADING.search(heading) else ""
 
 
 def _split(cells: list[str], delimiter: str) -> tuple[str, str]:

@@ -33,6 +33,15 @@ class NnIntervals:
     def __len__(self) -> int:
         return len(self.lengths_ms)
 
+    def within(self, start_s: float, end_s: float) -> "NnIntervals":
+        """Those whose two beats both lie from `start_s` up to `end_s`."""
+        first, stop = self.times_s.searchsorted([start_s, end_s]).tolist()
+        if first < stop and self.times_s[first] - self.lengths_ms[first] / 1000 < start_s - 0.01:
+            first += 1
+        follows = self.follows[first:stop].copy()
+        follows[:1] = False
+        return NnIntervals(self.times_s[first:stop], self.lengths_ms[first:stop], follows)
+
 
 def clean_intervals(beats: LabelledBeats) -> NDArray[np.bool_]:
     """For each pair of neighbouring beats, whether its interval counts for variability."""

@@ -1,60 +1,71 @@
 """The power of the NN intervals in the standard bands, over windows of five minutes."""
 
+from collections.abc import Mapping
 from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgdvc.analysis.measures.gap_filling import Filled, filled
 from ecgdvc.analysis.measures.nn import NnIntervals
+
+Bands = Mapping[str, tuple[float, float]]  # each one's lowest and highest frequency in Hz
 
 WINDOW_S: Final = 300
 BANDS_HZ: Final = {"vlf": (0.0033, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
-_FS_HZ = 2
-_WINDOWS_AT_ONCE = 128
-_SPLINE_STEPS = 10  # each at least halves the error of the slopes
+HIGHEST_HZ: Final = 2
+_FS_HZ = 2 * HIGHEST_HZ
+_POINTS = 4096  # of the transform: enough to hold two windows, and to part the bands finely
+_FREQUENCIES_HZ = np.fft.rfftfreq(_POINTS, 1 / _FS_HZ)
+_POINTS_PER_BEAT = 8  # straight lines between the beats would lose a third of the HF power
 
 
-def band_powers(nn: NnIntervals, starts_s: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+def band_powers(
+    nn: NnIntervals,
+    starts_s: NDArray[np.float64],
+    length_s: float = WINDOW_S,
+    bands: Bands = BANDS_HZ,
+) -> dict[str, NDArray[np.float64]]:
     """Each band's power in ms² for the window at each of `starts_s`: a Hann periodogram."""
-    offsets_s = np.arange(WINDOW_S * _FS_HZ) / _FS_HZ
-    taper = np.hanning(len(offsets_s))
-    frequencies = np.arange(len(offsets_s) // 2 + 1) / WINDOW_S
-    bands = np.array(
-        [(frequencies >= low) & (frequencies < high) for low, high in BANDS_HZ.values()]
-    )
-    powers = []
-    for first in range(0, len(starts_s), _WINDOWS_AT_ONCE):
-        series = _resampled(nn, starts_s[first : first + _WINDOWS_AT_ONCE, None] + offsets_s)
-        spectra = np.abs(np.fft.rfft((series - series.mean(axis=1, keepdims=True)) * taper)) ** 2
-        powers.append(spectra @ bands.T * (2 / (len(taper) * (taper**2).sum())))
-    return dict(zip(BANDS_HZ, np.concatenate(powers).T, strict=True))
+    offsets_s = np.arange(0, length_s, 1 / _FS_HZ)
+    taper = _hann(offsets_s / length_s)
+    edges_hz = np.array(list(bands.values()))
+    members = (edges_hz[:, :1] <= _FREQUENCIES_HZ) & (edges_hz[:, 1:] > _FREQUENCIES_HZ)
+    weights = members * (2 / (_POINTS * (taper**2).sum()))
+    powers = np.empty((len(starts_s), len(bands)))
+    for row, start_s in zip(powers, starts_s.tolist(), strict=True):
+        series = filled(nn.within(start_s, start_s + length_s), start_s, start_s + length_s)
+        even = _resampled(series, start_s + offsets_s)
+        spectrum = np.fft.rfft((even - even @ taper / taper.sum()) * taper, _POINTS)
+        row[:] = weights @ (spectrum.real**2 + spectrum.imag**2)
+        if len(series.missing):
+            row += _unpredicted(series, start_s, length_s, edges_hz)
+    return dict(zip(bands, powers.T, strict=True))
 
 
-def _resampled(nn: NnIntervals, at_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A cubic spline through the intervals, and a straight line wherever some were left out.
-
-    Straight lines throughout would lose a third of the HF power. scipy's spline takes longer
-    to import than a day's variability takes to measure.
-    """
-    first, last = nn.times_s.searchsorted([at_s.min(), at_s.max()])
-    rows = slice(max(first - _SPLINE_STEPS, 0), last + _SPLINE_STEPS)
-    times_s, lengths_ms, unbroken = nn.times_s[rows], nn.lengths_ms[rows], nn.follows[rows][1:]
-    steps_s, rises = np.diff(times_s), np.diff(lengths_ms)
-    slopes = _spline_slopes(steps_s, rises / steps_s)
-    leaving, arriving = (unbroken * (end * steps_s - rises) for end in (slopes[:-1], slopes[1:]))
-    places = np.interp(at_s, times_s, np.arange(len(times_s)))
-    step = np.minimum(places.astype(np.intp), len(steps_s) - 1)
-    share = places - step
-    bulge = (1 - share) * leaving[step] - share * arriving[step]
-    return lengths_ms[step] + share * (rises[step] + (1 - share) * bulge)
+def _hann(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.sin(np.pi * shares.clip(0, 1)) ** 2
 
 
-def _spline_slopes(steps_s: NDArray[np.float64], chords: NDArray[np.float64]) -> NDArray:
-    """The slopes at which curvature is continuous, by Jacobi's iteration."""
-    earlier = steps_s[1:] / (steps_s[1:] + steps_s[:-1])
-    later = 1 - earlier
-    slopes = np.concatenate([chords[:1], earlier * chords[:-1] + later * chords[1:], chords[-1:]])
-    wanted = 3 * slopes[1:-1]
-    for _ in range(_SPLINE_STEPS):
-        slopes[1:-1] = (wanted - earlier * slopes[:-2] - later * slopes[2:]) / 2
-    return slopes
+def _resampled(series: Filled, at_s: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The smoothest curve through the values, beat by beat, read at even times."""
+    count = len(series.times_s)
+    size = 1 << count.bit_length()
+    fine = np.fft.irfft(np.fft.rfft(series.swings_ms, size), size * _POINTS_PER_BEAT)
+    places = np.interp(at_s, series.times_s, np.arange(count) * _POINTS_PER_BEAT)
+    return _POINTS_PER_BEAT * np.interp(places, np.arange(len(fine)), fine)
+
+
+def _unpredicted(
+    series: Filled, start_s: float, length_s: float, edges_hz: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The power that the predictions' errors are expected to have in each band."""
+    times_s, beat_s = series.times_s[series.missing], np.diff(series.times_s).mean()
+    taper = _hann((times_s - start_s) / length_s)
+    tapered = (series.covariance * taper * taper[:, None]).ravel()
+    lags_s = (times_s - times_s[:, None]).ravel()
+    # Beats cannot carry a frequency above half their rate.
+    twice_hz = 2 * edges_hz.clip(max=0.5 / beat_s).reshape(-1, 1)
+    up_to_edges = (twice_hz * np.sinc(twice_hz * lags_s)) @ tapered
+    mean_square_of_taper = 3 / 8
+    return np.diff(up_to_edges.reshape(-1, 2))[:, 0] * beat_s**2 / (mean_square_of_taper * length_s)

@@ -27,7 +27,8 @@ export const sureness = (doubt) => `${Math.floor(100 * (1 - doubt))}% sure`;
 
 // The time of day where that is known, with the day's number from the second day on.
 export function clock(sample) {
-  const seconds = Math.floor(sample / fsHz + Number(settings.sinceMidnightS ?? 0) + 1e-6);
+  const summerTime = sample / fsHz >= Number(settings.clockChangeS) ? Number(settings.clockShiftS) : 0;
+  const seconds = Math.floor(sample / fsHz + Number(settings.sinceMidnightS ?? 0) + summerTime + 1e-6);
   const two = (value) => String(Math.floor(value) % 60).padStart(2, "0");
   const hours = Math.floor(seconds / 3600);
   if (settings.sinceMidnightS) {
