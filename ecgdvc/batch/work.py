@@ -10,8 +10,11 @@ from typing import Any
 from ecgdvc.analysis.beats.gathering import return_freed_memory
 from ecgdvc.analysis.classification import Classification, classify
 from ecgdvc.analysis.measures.nn import nn_intervals
+from ecgdvc.analysis.measures.variability_table import COLUMNS as HRV_COLUMNS
 from ecgdvc.analysis.output.beat_files import beat_marks, beat_table, nn_table
+from ecgdvc.analysis.output.spreadsheet_csv import csv_text
 from ecgdvc.analysis.output.summary_file import summary_text
+from ecgdvc.analysis.unlabelled import Unlabelled
 from ecgdvc.batch import receipt
 from ecgdvc.batch.job import Job, Outcome
 from ecgdvc.batch.plan import input_files
@@ -62,9 +65,14 @@ def _done(job: Job, threads: int | None, progress: Progress | None) -> Outcome:
         progress=progress,
         start=options.start,
         events=options.events,
+        timezone=options.timezone,
     )
     return_freed_memory(result.recording)
     figures = figures_of(result.summary)
+    if options.report:
+        from ecgdvc.report.index import thumbnail
+
+        figures["trace"] = thumbnail(result)
     note = {"format_version": receipt.FORMAT_VERSION, "input": str(job.path), "request": request}
     _write_all(job, result, note | {"figures": figures, "warnings": result.warnings})
     return Outcome(job, "done", figures, result.warnings)
@@ -83,8 +91,11 @@ def _write_all(job: Job, result: Classification, note: dict[str, Any]) -> None:
     try:
         sums = list(map(_write, staged, _contents(job, result)))
         _write(staged[-1], [json.dumps(note | {"outputs": sums}).encode("ascii")])
-        for target in targets:
-            os.replace(staged[0], target)
+        for target, is_written in zip(targets, [*sums, True], strict=True):
+            if is_written:
+                os.replace(staged[0], target)
+            else:
+                target.unlink(missing_ok=True)  # an earlier ECG's of this name
             del staged[0]
     except OSError as error:
         raise EcgdvcError(
@@ -105,19 +116,21 @@ def _make_empty(folder: Path) -> None:
             left_by_a_killed_run.unlink(missing_ok=True)
 
 
-def _write(path: Path, pieces: Iterable[bytes]) -> str:
+def _write(path: Path, pieces: Iterable[bytes] | None) -> str | None:
     """Gives the new file's checksum."""
+    if pieces is None:
+        return None
     with path.open("wb") as file:
         return receipt.checksum_of(piece for piece in pieces if file.write(piece))
 
 
-def _contents(job: Job, result: Classification) -> Iterator[Iterable[bytes]]:
+def _contents(job: Job, result: Classification) -> Iterator[Iterable[bytes] | None]:
     """The bytes of each of the job's outputs, in their order."""
-    options, beats = job.options, result.beats
-    yield beat_table(beats, result.waves, as_csv=options.table_format == "csv")
-    yield beat_marks(beats)
+    options, beats, has_labels = job.options, result.beats, not isinstance(result, Unlabelled)
+    yield beat_table(beats, result.waves, options.table_format == "csv") if has_labels else None
+    yield beat_marks(beats) if has_labels else None
     yield [summary_text(result.summary).encode("ascii")]
-    yield beat_marks(beats, rhythms=True)
+    yield beat_marks(beats, rhythms=True) if has_labels else None
     if options.report:
         from ecgdvc.report.page import render_report
 
@@ -125,3 +138,8 @@ def _contents(job: Job, result: Classification) -> Iterator[Iterable[bytes]]:
         yield [page.encode("utf-8", errors="replace")]
     if options.nn:
         yield nn_table(nn_intervals(beats))
+    if options.hrv:
+        bands = {name: (low, high) for name, low, high in options.hrv_bands}
+        rows = result.hrv_rows(options.hrv_window_s, options.segments, bands)
+        named = ((row | {"recording": job.name}).values() for row in rows)
+        yield [csv_text([HRV_COLUMNS, *named]).encode()]

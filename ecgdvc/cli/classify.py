@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ecgdvc.batch.job import Job, Options, Outcome
 from ecgdvc.cli.diary_options import add_diary_options
+from ecgdvc.cli.hrv_options import add_hrv_options, hrv_options
 from ecgdvc.cli.input_options import FORMATS, add_input_options
 from ecgdvc.cli.loading import first_imports
 from ecgdvc.core.labels import CLASSES
@@ -23,6 +24,7 @@ examples:
   ecgdvc classify holter.edf --out results --report
   ecgdvc classify patch.csv --start "4 March 2026 9:30" --events diary.csv --out results --report
   ecgdvc classify strip.csv --fs 250 --waves --out results
+  ecgdvc classify study --segments conditions.csv --out results
   ecgdvc classify mitdb/208 --beats atr --labels corrections.csv --out results
   ecgdvc classify archive --jobs 4 --format parquet --out results
   ecgdvc classify /data/archive --scheduler tcp://127.0.0.1:8786 --out /data/results"""
@@ -42,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--waves", action="store_true", help="add the P, QRS and T marks, PR, QRS and QT")
     add_diary_options(parser)
     add("--nn", action="store_true", help="write NAME.nn.csv, the clean N-to-N intervals")
-    add("--report", action="store_true", help="write NAME.html too")
+    add_hrv_options(parser)
+    add("--report", action="store_true", help="write NAME.html too, and a batch's index.html")
     add("--format", choices=("csv", "parquet"), default="csv", help="of the beats (default: csv)")
     add("--force", action="store_true", help="label again what has not changed")
     spread = parser.add_mutually_exclusive_group().add_argument
@@ -55,7 +58,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise EcgdvcError(f"--jobs is {arguments.jobs}; give 1 or more")
     with first_imports():
         from ecgdvc.batch.plan import plan
-        from ecgdvc.batch.table import write_batch_table
 
     options = Options(
         model=arguments.model,
@@ -69,6 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
         start=arguments.start,
         events=arguments.events and arguments.events.absolute(),
         nn=arguments.nn,
+        timezone=arguments.timezone,
+        **hrv_options(arguments),
     )
     jobs = plan(arguments.inputs, arguments.out, options, arguments.force)
     _check_diary(options, jobs)
@@ -87,11 +91,24 @@ def run(arguments: argparse.Namespace) -> int:
             tell_within(0)
     outcomes = [finished[job] for job in jobs]
     is_batch = len(jobs) > 1 or arguments.inputs[0].is_dir()
-    tables = [write_batch_table(jobs[0].out, outcomes)] if is_batch else []
+    tables = list(_write_for_all(outcomes)) if is_batch else []
     if unsaid := sum(max(count - _MOST_ALIKE, 0) for count in warned.values()):
         warn(f"{unsaid:,} more warning(s) of these kinds are in {tables[0]}", "note")
     _say_results(outcomes, tables)
     return int(any(outcome.error for outcome in outcomes))
+
+
+def _write_for_all(outcomes: Sequence[Outcome]) -> Iterator[Path]:
+    from ecgdvc.batch.table import write_batch_table, write_hrv_table
+
+    job = outcomes[0].job
+    yield write_batch_table(job.out, outcomes)
+    if job.options.hrv:
+        yield write_hrv_table(job.out, outcomes)
+    if job.options.report:
+        from ecgdvc.batch.overview import write_index
+
+        yield write_index(job.out, outcomes)
 
 
 def _check_diary(options: Options, jobs: Sequence[Job]) -> None:
@@ -99,7 +116,9 @@ def _check_diary(options: Options, jobs: Sequence[Job]) -> None:
         if value is not None and len(jobs) > 1:
             raise EcgdvcError(f"{flag} belongs to one recording, and {len(jobs)} were given")
     if options.events and not options.events.is_file():
-        raise EcgdvcError(f"{options.events} is not a file; --events takes a text or CSV diary")
+        raise EcgdvcError(
+            f"{options.events} is not a file; --events takes a diary as text or a workbook"
+        )
     if options.events and options.events.resolve() in jobs[0].outputs():
         raise EcgdvcError(f"{options.events} is an input and must stay; choose another --out")
 
@@ -166,7 +185,9 @@ def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
         if len(jobs) > 3:
             suffixes = ", ".join(f"NAME{suffix}" for suffix in jobs[0].options.suffixes())
             say(f"{verb} {suffixes} for {len(jobs):,} recordings in {jobs[0].out}")
-        for path in (path for job in jobs if len(jobs) <= 3 for path in job.outputs()):
+        for path in (
+            path for job in jobs if len(jobs) <= 3 for path in filter(Path.exists, job.outputs())
+        ):
             say(f"{verb} {path}")
     for path in tables:
         say(f"wrote {path}")
@@ -188,10 +209,10 @@ def _row(outcome: Outcome) -> list[str]:
     return [
         outcome.job.name,
         clock(figures["duration_s"]),
-        *(f"{figures[name]:,}" for name in ("beats", *CLASSES)),
+        *("-" if figures[name] is None else f"{figures[name]:,}" for name in ("beats", *CLASSES)),
         f"{figures['mean_bpm']:.0f}" if figures["mean_bpm"] else "-",
-        clock(figures["unreadable_s"]),
-        figures["dominant_rhythm"],
-        figures["verdict"],
+        "-" if figures["unreadable_s"] is None else clock(figures["unreadable_s"]),
+        figures["dominant_rhythm"] or "-",
+        figures["verdict"] or "-",
         outcome.status,
     ]

@@ -12,6 +12,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import say_error
 
 COMMANDS = {
+    "app": "open a local page that takes dropped files",
     "classify": "label every beat and rhythm of one or more recordings",
     "info": "show what is read from a recording",
     "review": "correct labels in a local page",
@@ -20,6 +21,7 @@ COMMANDS = {
     "simulate": "write an annotated demo recording",
 }
 EXAMPLES = """examples:
+  ecgdvc app
   ecgdvc simulate --out demo
   ecgdvc classify demo --out results --report
 

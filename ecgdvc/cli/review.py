@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ecgdvc.cli.diary_options import add_diary_options
 from ecgdvc.cli.input_options import add_input_options
+from ecgdvc.cli.page_options import add_page_options, show_page
 from ecgdvc.errors import EcgdvcError
 from ecgdvc.terminal import progress, say, warn
 
@@ -33,52 +34,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="where edits and exports go (default: review)",
     )
-    add("--port", type=int, default=0, help="the port on 127.0.0.1 (default: any free one)")
-    add("--no-browser", action="store_true", help="print the address without opening it")
+    add_page_options(parser)
     add("--report", action="store_true", help="write the report of the edits so far, and stop")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    import threading
-    import webbrowser
-    from dataclasses import replace
-    from functools import partial
-
-    from ecgdvc.analysis.beats.labelling import label_beats
-    from ecgdvc.analysis.beats.model_choice import model_warnings
-    from ecgdvc.analysis.beats.plausibility import rate_warnings
     from ecgdvc.analysis.diary.given import with_diary
     from ecgdvc.io.read import read
     from ecgdvc.review.export import DATABASE_FOLDER, write_report
-    from ecgdvc.review.journal import open_journal
+    from ecgdvc.review.opening import open_review
     from ecgdvc.review.server import ReviewServer
-    from ecgdvc.review.session import Session
 
     recording = read(arguments.input, fs=arguments.fs, leads=arguments.lead)
-    recording = with_diary(recording, arguments.start, arguments.events)
+    recording = with_diary(recording, arguments.start, arguments.events, arguments.timezone)
     out: Path = arguments.out
     if arguments.input.resolve().parent == (out / DATABASE_FOLDER).resolve():
         raise EcgdvcError(
             f"an export would overwrite the recording in {out / DATABASE_FOLDER}; "
             "choose another --out"
         )
-    label = partial(label_beats, recording, model=arguments.model, embed=True)
     with (
         ReviewServer(arguments.port) as server,
-        open_journal(out / f"{recording.name}.review.jsonl", recording) as journal,
+        open_review(recording, out, arguments.model, progress("Labelling")) as session,
     ):
-        with progress("Labelling") as report:
-            beats = label(progress=report)
-        warnings = (
-            *recording.warnings,
-            *rate_warnings(recording, beats),
-            *beats.warnings,
-            *model_warnings(arguments.model),
-        )
-        for warning in warnings:
+        journal = session.journal
+        for warning in session.beats.warnings:
             warn(warning)
-        beats = replace(beats, warnings=warnings)
-        session = Session(recording, beats, journal, lambda samples: label(positions=samples))
         say(f"{len(session.table):,} beats, {len(journal.edits):,} earlier edits.", sys.stderr)
         if arguments.report:
             for path in write_report(session, out):
@@ -86,8 +67,6 @@ def run(arguments: argparse.Namespace) -> int:
             return 0
         say(f"Edits go to {journal.path}. Open this address, and stop with Ctrl+C:", sys.stderr)
         with suppress(KeyboardInterrupt):
-            print(server.url, flush=True)
-            if not arguments.no_browser:
-                threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+            show_page(server.url, arguments)
             server.serve(session, out)
     return 0

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-_GRAVITIES = {"emergency": "dangerous", "soon": "notable", "routine": "routine", "none": ""}
+GRAVITIES = {"emergency": "dangerous", "soon": "notable", "routine": "routine", "none": ""}
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def findings(summary: dict[str, Any]) -> list[Finding]:
             each["label"],
             each["finding"],
             each["meaning"],
-            _GRAVITIES[each["urgency"]],
+            GRAVITIES[each["urgency"]],
         )
         for each in summary["findings"]
     ]

@@ -11,6 +11,7 @@ from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.findings.wording import When
 from ecgdvc.analysis.measures.heart_rate import WINDOW_INTERVALS
 from ecgdvc.analysis.summary import summarise
+from ecgdvc.analysis.unlabelled import NEEDS_AN_ECG
 from ecgdvc.core.recording import Recording
 from ecgdvc.report import first_page
 from ecgdvc.report.averaged_beat import averaged_beat, interval_trends
@@ -25,7 +26,7 @@ from ecgdvc.report.poincare import poincare
 from ecgdvc.report.short_page import whole_trace
 from ecgdvc.report.strips import ROW_S, WHOLE_UP_TO_S, Strip, choose_strips
 from ecgdvc.report.templating import render
-from ecgdvc.report.timeline import timeline
+from ecgdvc.report.timeline import rate_over_time, timeline
 from ecgdvc.report.twelve_leads import twelve_leads
 
 
@@ -40,6 +41,8 @@ def render_report(
 
     `waves` holds the marks from `delineate`. `review_note` says what a person has changed.
     """
+    if summary["counts"] is None:
+        return _intervals_alone(recording, beats, summary)
     if not {"recording", "findings"} <= summary.keys():  # it lacks parts of the page
         summary = summarise(beats, recording, waves is not None) | {"warnings": summary["warnings"]}
     paper, strips = Paper.of(recording, beats, waves), choose_strips(beats, summary)
@@ -83,6 +86,21 @@ def render_report(
     }
     values |= _holter(beats, summary, paper, strips, found, notes)
     return render("report.html", **values, strips=rows, **printed(values["diary"], rows))
+
+
+def _intervals_alone(recording: Recording, beats: LabelledBeats, summary: dict[str, Any]) -> str:
+    when = When.of(summary)
+    return render(
+        "intervals_report.html",
+        recording=recording,
+        summary=summary,
+        when=when,
+        warnings=[each for each in summary["warnings"] if each != NEEDS_AN_ECG],
+        is_short=False,
+        rate_intervals=WINDOW_INTERVALS,
+        timeline=rate_over_time(beats, when),
+        poincare=poincare(beats),
+    )
 
 
 def _holter(

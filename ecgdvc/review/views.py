@@ -27,7 +27,7 @@ _OVERVIEW_BINS = 400
 _LONGEST_STRIP_S = 120
 
 
-def page(session: Session, token: str, modules: list[str]) -> str:
+def page(session: Session, token: str, modules: list[str], way_back: str = "") -> str:
     """The page itself, which asks for everything else."""
     recording = session.recording
     clock = Clock(recording.start)
@@ -35,6 +35,7 @@ def page(session: Session, token: str, modules: list[str]) -> str:
         "review.html",
         recording=recording,
         token=token,
+        way_back=way_back,
         imports={f"/static/{name}": f"/static/{name}?token={token}" for name in modules},
         kinds={rhythm: kinds_of(rhythm) for rhythm in RHYTHMS},
         warnings=session.beats.warnings,

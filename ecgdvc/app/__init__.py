@@ -1,0 +1,1 @@
+"""`ecgdvc app`: the page that takes dropped files, and keeps their results."""
