@@ -22,7 +22,8 @@ _NAME = re.compile(
 _USUAL_S = (0.3, 2.0)  # the median
 _POSSIBLE_S, _POSSIBLE_SHARE = (0.2, 3.0), 0.97
 _FEWEST = 10
-_SPIKY_KURTOSIS, _SPRINGS_BACK, _HUM = 5, -0.25, 0.9
+_SPIKY_KURTOSIS, _SPRINGS_BACK, _HUM = 4, -0.25, 0.9
+_FEWEST_SAMPLES = 500
 _REPEATED_SHARE = 0.4
 
 
@@ -98,9 +99,11 @@ def _could_be_samples(values: NDArray[np.float64]) -> bool:
     steps = np.diff(values[:100_000])
     if (steps == 0).mean() > _REPEATED_SHARE:
         return True
+    steepest = np.quantile(np.abs(steps), 0.99)  # so that a lone pause does not count
+    steps = steps.clip(-steepest, steepest)
     power = np.mean(steps**2)
     likeness = [np.mean(steps[lag:] * steps[:-lag]) / power for lag in range(1, 7)]
-    is_spiky = np.mean(steps**4) > _SPIKY_KURTOSIS * power**2
+    is_spiky = len(steps) >= _FEWEST_SAMPLES and np.mean(steps**4) > _SPIKY_KURTOSIS * power**2
     return bool(
         (is_spiky and likeness[0] > _SPRINGS_BACK)
         or (len(steps) > 1000 and max(likeness[2:]) > _HUM)

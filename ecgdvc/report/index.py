@@ -1,6 +1,7 @@
 """Several recordings on one page: a row for each by date, and trends over them."""
 
 import hashlib
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ import numpy as np
 
 from ecgdvc.analysis.findings.wording import RHYTHM_NAMES
 from ecgdvc.analysis.result import Classification
-from ecgdvc.io.typed_times import spelt
+from ecgdvc.io.typed_times import MONTHS
 from ecgdvc.report.findings import GRAVITIES
 from ecgdvc.report.index_trends import trends
 from ecgdvc.report.templating import STATIC, render
@@ -20,6 +21,7 @@ from ecgdvc.report.traces import heights_mm, line_path, shown_leads
 OPENING: Final = "<!doctype html>\n<!-- ecgdvc overview -->"  # marks a page that may be replaced
 _TRACE_S, _TRACE_WIDTH, _TRACE_HEIGHT = 5, 200, 40
 _LEAST_SWING_MM = 5  # so that a flat line is not blown up into a rhythm
+_SAID_OF_ALL = re.compile("too short to trust|intervals alone")  # strips, and RR columns
 _URGENCIES = ("none", "routine", "soon", "emergency")
 
 
@@ -102,14 +104,13 @@ def _row(entry: Entry) -> dict[str, Any]:
     is_noisy = figures.get("verdict") == "inconclusive"
     return {
         "entry": entry,
-        "date": f"{spelt(start)}, {start:%H:%M}" if start else "",
+        "date": f"{start.day} {MONTHS[start.month - 1][:3]} {start:%Y, %H:%M}" if start else "",
         "stamp": f"{start:%Y%m%d%H%M%S}" if start else "",
         "verdict": _verdict(figures) if figures else "Not read",
         "rank": _URGENCIES.index(urgency) if figures else -1,
         "gravity": GRAVITIES[urgency],
         "bpm": None if is_noisy else figures.get("mean_bpm"),
-        # Every strip draws the warning about S labels, and its own page explains that.
-        "warnings": [each for each in entry.warnings if "too short to trust" not in each],
+        "warnings": [each for each in entry.warnings if not _SAID_OF_ALL.search(each)],
     }
 
 
@@ -117,6 +118,6 @@ def _verdict(figures: dict[str, Any]) -> str:
     if figures["verdict"] is None:
         return "RR intervals alone"
     if figures["gravest_finding"]:
-        return str(figures["gravest_finding"]).partition(". ")[0].rstrip(".")
+        return re.split(r"[.:](?: |$)", figures["gravest_finding"])[0]
     has_extra = figures["verdict"] == "other" and (figures["V"] or figures["S"])
     return RHYTHM_NAMES[figures["dominant_rhythm"]] + (", with extra beats" if has_extra else "")
