@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import ecgdvc
-from benchmarks.processes import ENVIRONMENT, Command, alternate, measure, python_module
+from benchmarks.processes import ENVIRONMENT, Command, alternate, measure, medians, python_module
 from benchmarks.recordings import (
     FS_HZ,
     as_edf,
@@ -26,6 +27,7 @@ from benchmarks.recordings import (
 from ecgdvc.core.threads import ONE_BLAS_THREAD
 from ecgdvc.datasets.sources.fetch import fetch_database
 
+_LAST_RELEASE = ("0.2.0", "35c54cc")
 _ARCHIVE_DAYS, _LONG_DAYS = 4, 14
 _STRIPS_PER_RECORD, _MOST_STRIPS = 50, 2000
 _LOOPBACK = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
@@ -73,6 +75,21 @@ def day(bench: Bench) -> dict[str, Any]:
         run["beats"] = summary["beats"] if name == "ecgdvc" else int(run["output"])
         run["hours"] = ecgdvc.read(excerpt if name == "XQRS" else bench.day).duration_s / 3600
     return runs
+
+
+def release(bench: Bench) -> dict[str, Any]:
+    """Beside the last release, taken from this repository's history."""
+    name, commit = _LAST_RELEASE
+    (folder := bench.scratch / "release").mkdir()
+    archive = subprocess.check_output(["git", "archive", commit, "ecgdvc"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    measure(bench.classify(bench.strip), folder)  # which compiles it
+    commands = dict.fromkeys((name, ecgdvc.__version__), bench.classify(bench.day))
+    return alternate(commands, 2 * bench.rounds + 1, folders={name: folder})
+
+
+def in_memory(bench: Bench) -> dict[str, Any]:
+    return json.loads(measure(["benchmarks.in_memory", bench.day, bench.rounds])["output"])
 
 
 def variants(bench: Bench) -> dict[str, Any]:
@@ -129,6 +146,31 @@ def strips(bench: Bench) -> dict[str, Any]:
     return alternate(commands, bench.rounds, emptied=bench.out)
 
 
+def overview(bench: Bench) -> dict[str, Any]:
+    """How long Chromium takes to show the index of the strips, beside an index of two of them."""
+    from playwright.sync_api import sync_playwright
+
+    from ecgdvc.batch.receipt import read_receipt
+    from ecgdvc.report.index import Entry, render_index
+    from tools import chromium
+
+    measure(bench.classify(bench.strip, "--report"))
+    entry, runs = Entry("strip", read_receipt(bench.out, "strip")["figures"], "strip.html"), {}
+    with sync_playwright() as playwright:
+        page = chromium.launch(playwright).new_page()
+        for count in (2, _MOST_STRIPS):
+            (path := bench.scratch / f"{count}.html").write_text(render_index([entry] * count))
+            timed = []
+            for _ in range(bench.rounds):
+                page.goto("about:blank")
+                began = time.perf_counter()
+                page.goto(path.as_uri())
+                page.screenshot()
+                timed.append({"wall_s": time.perf_counter() - began, "cpu_s": 0})
+            runs[f"{count:,} strips"] = medians(timed)
+    return runs
+
+
 def stream(bench: Bench) -> dict[str, Any]:
     text = as_text(bench.half_hour)
     commands: dict[str, Command] = {
@@ -181,6 +223,9 @@ def _cluster(count: int, scratch: Path) -> Iterator[str]:
 
 PARTS: dict[str, Callable[[Bench], dict[str, Any]]] = {
     part.__name__: part
-    for part in (day, variants, steps, fortnight, strip, strips, stream, first_run, workers)
+    for part in (
+        *(day, release, in_memory, variants, steps, fortnight),
+        *(strip, strips, overview, stream, first_run, workers),
+    )
 }
 FORMER_NAMES = {"ten_days": "fortnight"}

@@ -15,7 +15,7 @@ from typing import Any
 Command = Sequence[object]  # the arguments of `python -m`
 
 # Every program gets the machine as a user would give it.
-ENVIRONMENT = {name: value for name, value in os.environ.items() if "_NUM_THREADS" not in name}
+ENVIRONMENT = {name: value for name, value in os.environ.items() if "_THREADS" not in name}
 _MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
@@ -68,25 +68,31 @@ def alternate(
     rounds: int,
     fed: Path = Path(os.devnull),
     emptied: Path | None = None,
+    folders: Mapping[str, Path] | None = None,
 ) -> dict[str, dict[str, Any]]:
     """Run the commands in turn, so that a busy spell slows them alike. Gives medians.
 
     The folder `emptied` is removed before each, so that none pays for replacing another's files.
+    A command that is named in `folders` runs there.
     """
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             if emptied:
                 shutil.rmtree(emptied, ignore_errors=True)
-            runs[name].append(run := measure(command, fed=fed))
+            runs[name].append(run := measure(command, (folders or {}).get(name), fed))
             print(f"  {name}: {run['wall_s']:.2f} s, {run['peak_mb']:.0f} MB", flush=True)
     return {
-        name: {
-            "wall_s": round(median(run["wall_s"] for run in each), 3),
-            "cpu_s": round(median(run["cpu_s"] for run in each), 3),
-            "peak_mb": round(max(run["peak_mb"] for run in each)),
-            "runs_s": [round(run["wall_s"], 3) for run in each],
-            "output": each[-1]["output"],
-        }
+        name: medians(each)
+        | {"peak_mb": round(max(run["peak_mb"] for run in each)), "output": each[-1]["output"]}
         for name, each in runs.items()
+    }
+
+
+def medians(runs: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Of the wall and processor times, with each run's wall time."""
+    return {
+        "wall_s": round(median(run["wall_s"] for run in runs), 3),
+        "cpu_s": round(median(run["cpu_s"] for run in runs), 3),
+        "runs_s": [round(run["wall_s"], 3) for run in runs],
     }

@@ -17,10 +17,10 @@ STEPS = {
     "read": ["io.channels.assemble:_Leads.__getitem__", "batch.receipt:request"],
     "filter": ["analysis.beats.blocks:condition"],
     "detect": ["analysis.beats.blocks:detect_on_good_leads"],
-    "rhythms": ["analysis.beats.blocks:read_rhythm", "analysis.beats.labelling:with_rhythms"],
+    "rhythms": ["analysis.beats.blocks:read_rhythm", "analysis.beats.undecoded:with_rhythms"],
     "describe beats": ["analysis.beats.blocks:cut_windows", "analysis.beats.judging:describe"],
     "classify": ["analysis.beats.labelling:judge_beats"],
-    "summarise and write": ["analysis.classification:summarise", "batch.work:_write_all"],
+    "summarise and write": ["analysis.result:summarise", "batch.work:_write_all"],
 }
 
 

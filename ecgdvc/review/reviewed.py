@@ -40,10 +40,7 @@ def reviewed_beats(beats: LabelledBeats, table: Table, spans: Spans) -> Reviewed
     """As `classify` would give them."""
     rhythms = joined(spans)[list(SPAN.names or ())].astype(SPAN)
     edited = replace(as_beats(beats, table[is_standing(table, spans)]), rhythms=rhythms)
-    edited = replace(edited, unreadable=edited.spans_of(names.UNREADABLE))
-    if (p_waves := edited.p_waves) is not None:
-        has_none = np.isin(edited.rhythms_at(p_waves), (names.AF, names.VF, names.UNREADABLE))
-        edited = replace(edited, p_waves=p_waves[~has_none])
+    edited = replace(edited, unreadable=edited.spans_of(names.UNREADABLE)).without_stray_p_waves()
     unmarked = _unmarked(beats, edited)
     if len(unmarked):
         warning = (

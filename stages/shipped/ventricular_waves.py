@@ -1,7 +1,8 @@
 """Settles which frames may be taught as VT, and which as VF.
 
 Annotators draw that border in very different places, and a network that follows each of them
-learns to tell their patients apart. So a label stands only where the waves bear it out.
+learns to tell their patients apart. So a label stands only where the waves bear it out, and
+lasting chaotic waves are taught as VF whatever they were called. Those frames are model-labelled.
 """
 
 import numpy as np
@@ -20,7 +21,7 @@ _FASTEST_POLYMORPHIC_VT_HZ = 3.0
 
 
 def label_by_waves(stretch: Stretch) -> None:
-    """Let a frame be either, where it is labelled one and looks like the other."""
+    """Let a frame be either where its label and its waves disagree, or VF if they are chaotic."""
     frames = np.flatnonzero(np.isin(stretch.rhythms, [one_of("vt"), one_of("vf")]))
     if len(frames) == 0:
         return

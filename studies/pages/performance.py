@@ -7,6 +7,8 @@ from typing import Any
 
 from studies.pages.markup import read_metrics, table
 
+_BY_WALL_TIME = ("release", "in_memory", "variants", "fortnight")
+
 
 def blocks(root: Path) -> dict[str, str]:
     is_measured = (root / "metrics" / "performance.json").exists()
@@ -16,14 +18,17 @@ def blocks(root: Path) -> dict[str, str]:
         "day": ("day", _day),
         "steps": ("steps", _steps),
         "first-run": ("first_run", _first_run),
-        **{part: (part, partial(_against_first, "wall_s")) for part in ("variants", "fortnight")},
+        **{part: (part, partial(_against_first, "wall_s")) for part in _BY_WALL_TIME},
         **{part: (part, partial(_against_first, "cpu_s")) for part in ("strips", "stream")},
         "strip": ("strip", _strip),
+        "overview": ("overview", _strip),
         "workers": ("workers", _workers),
         "cost": ("workers", _cost),
     }
     return {
-        f"performance-{name}": write(results[part]) if part in results else "Run `make bench`."
+        f"performance-{name.replace('_', '-')}": write(results[part])
+        if part in results
+        else "Run `make bench`."
         for name, (part, write) in sections.items()
     }
 
@@ -62,17 +67,24 @@ def _first_run(runs: dict[str, Any]) -> str:
 def _against_first(figure: str, runs: dict[str, Any]) -> str:
     first = next(iter(runs.values()))[figure]
     rows = [
-        [name, _seconds(run), f"{run['cpu_s']:.2f}", f"{run[figure] / first:.2f}×", run["peak_mb"]]
+        [
+            name,
+            _seconds(run),
+            f"{run['cpu_s']:.2f}",
+            f"{run[figure] / first:.2f}×",
+            run.get("peak_mb"),
+        ]
         for name, run in runs.items()
     ]
     ratio = f"{'Time' if figure == 'wall_s' else 'Processor time'}, against the first"
     header = ["Run", "Seconds", "Processor seconds", ratio, "Peak MB"]
-    shown = len(header) - (figure == "cpu_s")  # short runs need less memory than can be measured
+    # Short runs need less memory than can be measured.
+    shown = len(header) - (figure == "cpu_s" or rows[0][-1] is None)
     return table(header[:shown], [row[:shown] for row in rows])
 
 
 def _strip(runs: dict[str, Any]) -> str:
-    return table(["Command", "Seconds"], [[name, _seconds(run)] for name, run in runs.items()])
+    return table(["Run", "Seconds"], [[name, _seconds(run)] for name, run in runs.items()])
 
 
 def _workers(part: dict[str, Any]) -> str:

@@ -13,7 +13,7 @@ TARGET = "stages/shipped/dvc.yaml:rhythm_scores"
 
 def test_an_experiment_trains_and_scores_the_rhythm_network_and_ships_nothing(project):
     shipped = (project.path / "ecgdvc/pretrained/rhythm.onnx").read_bytes()
-    project.set({"rhythm": {"train": {"windows": 8}}})
+    project.set({"rhythm": {"base": {"steps": 3, "windows": 8}, "train": {"windows": 8}}})
     # The other two networks' stages are stood in for by their shipped outputs.
     (project.path / "models/shipped").mkdir()
     for network in ("context.onnx", "detector.onnx"):
@@ -28,7 +28,10 @@ def test_an_experiment_trains_and_scores_the_rhythm_network_and_ships_nothing(pr
     ran = project.stages_run("dvc", "exp", "run", TARGET, "-S", "rhythm.train.steps=4")
     ran = [stage.rpartition(":")[2] for stage in ran]
     trained = [stage for stage in ran if stage.startswith(("rhythm", "dissect", "train@"))]
-    assert trained == ["rhythm_spans", "dissect", "rhythm", "rhythm_scores"]
+    assert trained == ["rhythm_spans", "dissect", "rhythm_base", "rhythm", "rhythm_scores"]
+
+    again = project.stages_run("dvc", "exp", "run", TARGET, "-S", "rhythm.decoder.sight_s=9")
+    assert [stage.rpartition(":")[2] for stage in again] == ["decoder", "rhythm_scores"]
 
     summary = json.loads((project.path / "metrics/rhythm/summary.json").read_bytes())
     assert summary["data"] == "simulated" and summary["noise"]["alone"]["total_s"] > 0

@@ -104,3 +104,10 @@ class LabelledBeats:
             return self
         rows = {name: getattr(self, name) for name in _BY_BEAT}
         return replace(self, **{k: v[~dropped] for k, v in rows.items() if v is not None})
+
+    def without_stray_p_waves(self) -> "LabelledBeats":
+        """The same recording, less the P waves that lie in a rhythm that has none."""
+        if self.p_waves is None:
+            return self
+        has_none = among(self.rhythms_at(self.p_waves), (names.AF, names.VF, names.UNREADABLE))
+        return replace(self, p_waves=self.p_waves[~has_none])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.artefacts import find_artefacts, hidden_frames
+from ecgdvc.analysis.beats.blas import one_blas_thread
 from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
 from ecgdvc.analysis.beats.doubts import doubts
 from ecgdvc.analysis.beats.gathering import Gathered, Growing, return_freed_memory
@@ -101,7 +103,8 @@ def read_undecoded(
                 progress(done / len(ranges))
             yield block
 
-    with ThreadPoolExecutor(threads) as pool:  # it starts no thread until it is given a job
+    # The pool starts no thread until it is given a job, and a strip is over too soon to limit.
+    with ThreadPoolExecutor(threads) as pool, one_blas_thread() if ranges[1:] else nullcontext():
         spread: Any = partial(map_ahead, pool, ahead=2 * threads) if threads > 1 else map
         blocks = noted(spread(partial(read_block, recording, marks=marks, waves=waves), ranges))
         if other is None or embed:  # adaptation needs the shipped classifier's embeddings

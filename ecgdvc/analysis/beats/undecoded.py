@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.second_opinion import with_second_opinion
 from ecgdvc.analysis.rhythm.evidence import Evidence
-from ecgdvc.analysis.rhythm.names import AF, BEATLESS, UNREADABLE, VF
+from ecgdvc.analysis.rhythm.names import BEATLESS
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
 from ecgdvc.analysis.rhythm.spans import overruled, with_rhythms
 from ecgdvc.core.labels import N, Q
@@ -34,10 +34,7 @@ class Undecoded:
             )
             beats = replace(beats, probabilities=weighed)
             _spare_cut_off(beats, settings.cut_off_s)
-        beats = with_rhythms(beats, self.evidence, fixed, settings)
-        if beats.p_waves is not None:
-            has_none = among(beats.rhythms_at(beats.p_waves), (AF, VF, UNREADABLE))
-            beats = replace(beats, p_waves=beats.p_waves[~has_none])
+        beats = with_rhythms(beats, self.evidence, fixed, settings).without_stray_p_waves()
         return beats if self.are_given else beats.without(among(beats.beat_rhythms, BEATLESS))
 
 

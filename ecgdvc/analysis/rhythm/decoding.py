@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.agreement import agreeing_classes
 from ecgdvc.analysis.rhythm.best_path import best_path
-from ecgdvc.analysis.rhythm.definitions import by_definition, by_onset
+from ecgdvc.analysis.rhythm.definitions import by_definition, by_onset, is_brief_spell
 from ecgdvc.analysis.rhythm.evidence import Evidence, is_beatless
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import find_runs
@@ -47,7 +47,7 @@ def decode(
             named = rhythm if rhythm == before else by_definition(rhythm, *span, beats)
             if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
                 named = by_onset(rhythm, before, beats.within(*span), beats, evidence, settings)
-            if named == names.AF and _is_brief_spell(path, scores, first, stop, settings):
+            if named == names.AF and is_brief_spell(path, scores, first, stop, settings):
                 named = None
             if named != rhythm:
                 _rule_out(scores[first:stop], rhythm, named, for_good=attempt >= _GENTLE_ATTEMPTS)
@@ -76,16 +76,6 @@ def _segments(frames: FrameScores, total: int) -> tuple[NDArray[np.intp], NDArra
         starts.append(first + own)
         sums.append(np.add.reduceat(scores, own, dtype=np.float64))
     return np.append(np.concatenate(starts), total), np.concatenate(sums)
-
-
-def _is_brief_spell(
-    path: Rhythms, scores: NDArray[np.float64], first: int, stop: int, settings: DecoderSettings
-) -> bool:
-    """Whether AF amid sinus rhythm leads by so little that sinus arrhythmia is likelier."""
-    if not (first and stop < len(path) and path[first - 1] == path[stop] == names.SINUS):
-        return False
-    own = scores[first:stop]
-    return bool(np.sum(own[:, names.AF] - own[:, names.SINUS]) < settings.af_spell_nats)
 
 
 def _rule_out(scores: NDArray[np.float64], rhythm: int, named: int | None, for_good: bool) -> None:

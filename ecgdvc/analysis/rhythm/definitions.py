@@ -1,5 +1,8 @@
 """What a span of the best path must be called, by its length, its rate and its onset."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.episodes import RUN_BEATS
 from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
@@ -72,6 +75,20 @@ def by_onset(
         from_sinus = names.SVT if rhythm == names.VT else names.OTHER
         return from_sinus if before == names.SINUS else before
     return rhythm
+
+
+def is_brief_spell(
+    path: NDArray[np.uint8],
+    scores: NDArray[np.float64],
+    first: int,
+    stop: int,
+    settings: DecoderSettings,
+) -> bool:
+    """Whether AF amid sinus rhythm leads by so little that sinus arrhythmia is likelier."""
+    if not (first and stop < len(path) and path[first - 1] == path[stop] == names.SINUS):
+        return False
+    own = scores[first:stop]
+    return bool(np.sum(own[:, names.AF] - own[:, names.SINUS]) < settings.af_spell_nats)
 
 
 def _builds_up(own: slice, beats: Beats, settings: DecoderSettings) -> bool:

@@ -98,7 +98,7 @@ def _are_phases(table: NDArray[np.float64]) -> bool:
     """Noise evens out the steps between leads too, but their QRS complexes still differ."""
     following = np.column_stack([table[:-1, 1:], table[1:, 0]])
     steps = np.sqrt(np.mean((following - table[:-1]) ** 2, axis=0))
-    return bool(steps.max() < _SAME_QRS * steps.min())
+    return all(each.max() < _SAME_QRS * each.min() for each in (steps, table.std(axis=0)))
 
 
 def _is_packet(table: NDArray[np.float64]) -> bool:

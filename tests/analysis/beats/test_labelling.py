@@ -3,9 +3,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ecgdvc import Stream
 from ecgdvc.analysis.beats import labelling
+from ecgdvc.analysis.beats.blas import one_blas_thread
 from ecgdvc.analysis.beats.labelling import label_beats, read_undecoded
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
@@ -137,3 +139,16 @@ def test_another_model_runs_without_the_shipped_classifier(monkeypatch):
 
     monkeypatch.setattr(shipped, "judge", lambda *_: pytest.fail("it ran"))
     assert label_beats(recording, model="other").classes.tolist() == [3] * len(samples)
+
+
+def test_linear_algebra_gets_its_threads_back_after_overlapping_calls(monkeypatch):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    first, second = one_blas_thread(), one_blas_thread()
+    with threadpool_limits(2, "blas"):
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == {2}
