@@ -5,7 +5,7 @@ RUN := $(VENV)/bin/python -m
 # DVC's stages call plain `python`.
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 
-.PHONY: all setup test lint browser studies scorecard explore bench export remote compare review
+.PHONY: all setup test lint browser docs studies scorecard explore bench export remote compare review
 
 all: setup  ## Run the pipeline and print the scores
 	@$(RUN) tools.reproduce
@@ -38,6 +38,9 @@ browser: setup
 	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
 		apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y chromium; \
 	else $(RUN) playwright install chromium || echo "No Chromium: its tests will be skipped."; fi
+
+docs: setup  ## Build the manual into site/, and fail on a dead link
+	$(RUN) mkdocs build
 
 studies: setup  ## Run the studies and refresh the figures in docs/
 	$(RUN) dvc repro studies/dvc.yaml

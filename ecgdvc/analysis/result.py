@@ -27,7 +27,14 @@ _NOTEBOOK = "ecgdvc.report.notebook"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Classification:
-    """A recording's beats in time order. Samples count from 0 at the recording's own rate."""
+    """A recording's beats in time order. Samples count from 0 at the recording's own rate.
+
+    A notebook shows it as its gravest findings and one table.
+
+    Attributes:
+        recording: What was read, with its start and events.
+        waves: With `waves=True`, each mark's sample number for every beat; NaN where absent.
+    """
 
     recording: Recording
     beats: LabelledBeats

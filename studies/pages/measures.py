@@ -1,4 +1,4 @@
-"""The tables of docs/measures.md."""
+"""The tables of docs/measures.md and docs/variability.md."""
 
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ def blocks(root: Path) -> dict[str, str]:
     return {
         "hrv-formulas": _formulas(result["neurokit2"]),
         "hrv-reference": _reference(result["reference_nn"]),
+        "hrv-windows": _windows(result["windows"]),
         "intervals": _intervals(result["intervals"]),
     }
 
@@ -42,6 +43,16 @@ def _reference(result: dict[str, Any]) -> str:
     )
     header = ["Record", "SDNN, reference", "Ours", "RMSSD, reference", "Ours"]
     return f"Median absolute error: {summary}.\n\n{table(header, rows)}"
+
+
+def _windows(lengths: dict[str, Any]) -> str:
+    rows = [
+        [f"{int(window_s) // 60} min", f"`{key}`", f"{row['given']} of {row['windows']}"]
+        + [row["median_percent"], row["worst_tenth_percent"]]
+        for window_s, figures in lengths.items()
+        for key, row in figures.items()
+    ]
+    return table(["Window", "Figure", "Given in", "Median error (%)", "9 in 10 under (%)"], rows)
 
 
 def _intervals(result: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""The tables of docs/scorecard.md, and those that the README and the model card lead with."""
+"""The tables of docs/scorecard.md, and the one that the README leads with."""
 
 from pathlib import Path
 from typing import Any
@@ -74,21 +74,20 @@ _ON_TESTS = {
     "DS2: P waves, Se and +P": "ds2.p_waves.se ds2.p_waves.ppv",
 }
 _README = {
-    "Beats: S F1 and V F1, as means over patients": "beats.folds.S.mean_f1 beats.folds.V.mean_f1",
-    "AF, F1: resting ECGs in four leads, hand-held strips": "ptbxl.all_leads.af.f1 cinc2017.af.f1",
+    "**Finds.** AF, F1: resting ECGs, hand-held strips": "ptbxl.all_leads.af.f1 cinc2017.af.f1",
+    "S and V beats, F1 as a mean over patients": "beats.folds.S.mean_f1 beats.folds.V.mean_f1",
     "VF called VF, and VT called VT, by time": "rhythms.by_name.vf.se rhythms.by_name.vt.se",
-    "Heart block in resting ECGs (n): found, of all": (
-        "ptbxl.all_leads.block.called_av_block ptbxl.all_leads.block.records"
-    ),
-    "Arrhythmia time called sinus: pooled, mean over rhythms": (
+    "**Misses.** Arrhythmia time called sinus: pooled, mean over rhythms": (
         "rhythms.arrhythmia_as_sinus rhythms.arrhythmia_as_sinus_mean"
     ),
-    "False episodes in healthy people, per 24 h (n)": "healthy.episodes_per_day",
-}
-_ON_CARD = {
-    title: keys
-    for title, keys in _ON_FOLDS.items()
-    if keys.startswith(("rhythms.", "alarms.", "healthy.episodes"))
+    "Heart block in resting ECGs (n): called block, called sinus, of all": " ".join(
+        f"ptbxl.all_leads.block.{key}" for key in ("called_av_block", "called_sinus", "records")
+    ),
+    "True VT alarms in intensive care (n): found, of all": "alarms.vt.true_raised alarms.vt.true",
+    "**False alarms.** Episodes in healthy people, per 24 h (n)": "healthy.episodes_per_day",
+    "Hand-held strips given block, VT, VF or asystole: normal ones, noisy ones": (
+        "cinc2017.normal_with_grave cinc2017.noisy_with_grave"
+    ),
 }
 _GROUPS = {"folds": "`mitdb` DS1 and `svdb`", "ds2": "DS2", "paced": "Paced records"}
 
@@ -99,13 +98,6 @@ def blocks(root: Path) -> dict[str, str]:
     return {
         "scorecard-headline": table(
             ["Percent, or a count (n)", "Held out"], _rows(_README, held_out)
-        ),
-        "card-scores": "\n\n".join(
-            [
-                _beats({"folds": held_out["beats"]["folds"]}),
-                _rhythms(held_out["rhythms"]["by_name"]),
-                table(["Percent, or a count (n)", "Held out"], _rows(_ON_CARD, held_out)),
-            ]
         ),
         "scorecard-folds": table(
             ["Percent, or a count (n)", "Held out", "Shipped, which trained on them"],
