@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import sleepecg
 
@@ -14,7 +15,7 @@ from benchmarks.processes import medians
 def runs(record: str, rounds: str) -> dict[str, object]:
     recording = ecgdvc.read(record)
     lead, fs_hz = recording.signal[:, 0].astype(float), recording.fs_hz
-    programs: dict[str, Callable[[object], object]] = {
+    programs: dict[str, Callable[[Any], object]] = {
         "sleepecg": lambda x: sleepecg.detect_heartbeats(x, fs_hz),
         "ecgdvc, one thread": lambda x: ecgdvc.classify(x, fs_hz, threads=1),
         "ecgdvc, two threads": lambda x: ecgdvc.classify(x, fs_hz, threads=2),

@@ -43,14 +43,17 @@ def interval_contents(columns: Sequence[Column], has_rate: bool) -> Contents | N
     for column in named or (columns if is_bare else []):
         values = column.values[np.isfinite(column.values)].astype(np.float64)
         rr_s = _in_seconds(values[values > 0], seconds_per_unit(column.units))
+        # Beside other columns, empty cells are only the rows between beats.
+        absent = len(column.values) - len(values[values > 0]) if len(columns) == 1 else 0
+        doubts = (f"{absent} interval(s) are empty or 0, so later times are early",) * bool(absent)
         if named and rr_s is not None and not _is_held(values, columns):
             start = next((each.start for each in columns if each.start is not None), None)
-            return Contents("RR intervals", [], start=start, intervals_s=rr_s)
+            return Contents("RR intervals", [], (), doubts, start, intervals_s=rr_s)
         if is_bare and rr_s is not None and values.min() >= 0 and not _could_be_samples(values):
             doubt = (
                 "the numbers were read as RR intervals; if they are samples of an ECG, give --fs"
             )
-            return Contents("RR intervals", [], warnings=(doubt,), intervals_s=rr_s)
+            return Contents("RR intervals", [], warnings=(doubt, *doubts), intervals_s=rr_s)
     if named and len(columns) == 1:
         raise EcgdvcError(
             f"the column {named[0].name!r} holds no usable intervals; "

@@ -50,6 +50,11 @@ def test_a_converters_counts_are_not_taken_for_intervals(tmp_path, ecg):
         read(tmp_path / "adc.txt")
 
 
+def test_an_empty_interval_is_counted_in_a_warning(tmp_path):
+    np.savetxt(tmp_path / "rr.txt", np.insert(RR_MS, 9, np.nan), "%.0f", header="RR", comments="")
+    assert read(tmp_path / "rr.txt").warnings[0].startswith("1 interval(s) are empty")
+
+
 def test_intervals_as_irregular_as_af_draw_a_warning(tmp_path):
     np.savetxt(tmp_path / "rr.txt", np.random.default_rng(0).uniform(450, 1100, 300), "%d")
     assert any("fibrillation" in each for each in classify(tmp_path / "rr.txt").warnings)

@@ -6,12 +6,33 @@ import shutil
 import pyarrow.parquet as pq
 from ruamel.yaml import YAML
 
+from ecgdvc.review.export import export
+from ecgdvc.review.journal import Journal
+from ecgdvc.review.session import Session
 from stages.imports import ROOT
 
 TARGET = "stages/shipped/dvc.yaml:rhythm_scores"
 
 
-def test_an_experiment_trains_and_scores_the_rhythm_network_and_ships_nothing(project):
+def reviewed_clinic(folder, recording, beats):
+    """One export, with 20 s that the reviewer called flutter, and the parameters that name it."""
+    folder.mkdir()
+    session = Session(recording, beats, Journal(folder / "edits.jsonl", recording), label_at=None)
+    span = [round(at_s * recording.fs_hz) for at_s in (10, 30)]
+    session.journal.append({"action": "rhythm", "samples": span, "rhythm": "af", "kind": "flutter"})
+    export(Session(recording, beats, session.journal, label_at=None), folder)
+    split = {"train": [recording.name], "validation": [], "test": []}
+    return {
+        "folders": {"holter": str(folder / "reviewed")},
+        "datasets": {"clinic": {"database": "holter", "leads": [], **split}},
+        "rhythm": {"data": {"datasets": ["mitdb", "paced", "svdb", "clinic"]}},
+    }
+
+
+def test_an_experiment_trains_the_rhythm_network_on_a_review_and_ships_nothing(
+    project, patient, tmp_path
+):
+    project.set(reviewed_clinic(tmp_path / "review", *patient(60, 250)))
     shipped = (project.path / "ecgdvc/pretrained/rhythm.onnx").read_bytes()
     project.set({"rhythm": {"base": {"steps": 3, "windows": 8}, "train": {"windows": 8}}})
     # The other two networks' stages are stood in for by their shipped outputs.
@@ -43,6 +64,8 @@ def test_an_experiment_trains_and_scores_the_rhythm_network_and_ships_nothing(pr
     spans = table.to_pandas()
     assert all(f"`{name}`" in documentation for name in {*table.column_names, *spans["label"]})
     assert {"af", "vt", "vf", "asystole"} <= set(spans["label"])
+    own = spans[(spans["dataset"] == "clinic") & (spans["label"] == "flutter")]
+    assert own[["start_s", "end_s"]].round().to_numpy().tolist() == [[10, 30]]
     assert (spans.groupby(["dataset", "record"])["split"].nunique() == 1).all()
 
     tested = spans[spans["split"] == "test"]

@@ -18,6 +18,7 @@ from ecgdvc.analysis.rhythm.names import RHYTHMS
 from ecgdvc.cli.main import main
 from ecgdvc.io.wfdb.writer import write_record
 from ecgdvc.review.journal import Journal
+from ecgdvc.review.loopback import LoopbackServer
 from ecgdvc.review.server import ReviewServer
 from ecgdvc.review.session import Session
 
@@ -202,7 +203,7 @@ def test_a_busy_port_and_an_export_over_the_input_are_refused(tmp_path, patient,
 def test_windows_is_not_asked_to_reuse_an_address(monkeypatch, platform, is_reused):
     with monkeypatch.context() as patched:
         patched.setattr(sys, "platform", platform)
-        server_class = runpy.run_path(inspect.getfile(ReviewServer))["ReviewServer"]
+        server_class = runpy.run_path(inspect.getfile(LoopbackServer))["LoopbackServer"]
     with server_class(0) as server:
         assert bool(server.socket.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR)) == is_reused
 

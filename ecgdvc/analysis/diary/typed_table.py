@@ -9,6 +9,7 @@ from ecgdvc.errors import EcgdvcError
 from ecgdvc.io.reader import Head
 from ecgdvc.io.tables.spreadsheet import first_sheet_lines, is_workbook
 from ecgdvc.io.tables.text_file import open_text
+from ecgdvc.io.tables.text_layout import is_comment
 
 MOST_LINES: Final = 10_000
 NUMBER: Final = re.compile(r"\d+([.,]\d*)?(e[-+]?\d\d?)?", re.IGNORECASE)
@@ -61,7 +62,7 @@ def read_typed_table(path: Path, what: str) -> TypedTable:
 
 
 def _rows(lines: list[str], delimiter: str) -> tuple[list[Row], str]:
-    lines = ["" if line.startswith(("#", "sep=")) else line for line in lines]
+    lines = ["" if is_comment(line) or line.startswith("sep=") else line for line in lines]
     filled = [line for line in lines if line.strip()]
     # The first mark that most lines hold. Notes in a table of semicolons hold commas too.
     delimiter = delimiter or next(

@@ -82,8 +82,12 @@ def test_a_diary_as_a_workbook_or_in_another_encoding(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("time,event\n,fainted\n60,dizzy\n", "line 2"), ("1,x\n" * 280_000, "10,000")],
-    ids=["blank first time", "too long"],
+    [
+        ("time,event\n,fainted\n60,dizzy\n", "line 2"),
+        ("90,x\n#DIV/0!,y\n", "line 2"),
+        ("1,x\n" * 280_000, "10,000"),
+    ],
+    ids=["blank first time", "spreadsheet error", "too long"],
 )
 def test_a_diary_is_refused_rather_than_cut(tmp_path, text, cause):
     (tmp_path / "d.csv").write_text(text)
