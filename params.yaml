@@ -84,8 +84,8 @@ rhythm:
       av_block: {change_nats: 8, nats_per_s: 3}
       af: {change_nats: 20, nats_per_s: 1}
       svt: {change_nats: 6, nats_per_s: -1}
-      idioventricular: {change_nats: 6, nats_per_s: 1}
-      junctional: {change_nats: 10, nats_per_s: 2}
+      idioventricular: {change_nats: 6, nats_per_s: 3}
+      junctional: {change_nats: 10, nats_per_s: 4}
       other: {change_nats: 8, nats_per_s: 0}
       paced: {change_nats: 12, nats_per_s: 0}
       sinus: {change_nats: 0, nats_per_s: 0}
@@ -95,11 +95,11 @@ rhythm:
     run_nats_per_s: {V: 24, S: 16}
     least_earliness: 0.12
     abrupt_onset: 0.13
-    onset_beats: 6
+    onset_beats: 8
     ectopy_weights: {S: [0.9, 0.5], V: [0.75, 0.2]}
-    ectopy_shifts: {S: [-1.2, 2], V: [-2, -1]}
+    ectopy_shifts: {S: [-1.2, 2.3], V: [-2, 0]}
     cut_off_s: 0.15
-    conduction_logits: {first_degree_block: 1, bundle_branch_block: 1, pre_excitation: 1}
+    conduction_logits: {first_degree_block: 0.5, bundle_branch_block: 1, pre_excitation: 1}
     still_share: 0.3
     sight_s: 10
     arrest_s: 60
