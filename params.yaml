@@ -79,7 +79,7 @@ rhythm:
   decoder:  # ecgdvc/analysis/rhythm/settings.py says what each means
     rhythms:
       vf: {change_nats: 8, nats_per_s: -1}
-      asystole: {change_nats: 4, nats_per_s: -3}
+      asystole: {change_nats: 4, nats_per_s: -1}
       vt: {change_nats: 4, nats_per_s: -2}
       av_block: {change_nats: 8, nats_per_s: 3}
       af: {change_nats: 20, nats_per_s: 1}
@@ -89,7 +89,7 @@ rhythm:
       other: {change_nats: 8, nats_per_s: 0}
       paced: {change_nats: 12, nats_per_s: 0}
       sinus: {change_nats: 0, nats_per_s: 0}
-      unreadable: {change_nats: 3, nats_per_s: 0}
+      unreadable: {change_nats: 3, nats_per_s: 2}
     af_spell_nats: 120
     other_chance: 0.25
     run_nats_per_s: {V: 24, S: 16}
@@ -100,6 +100,7 @@ rhythm:
     ectopy_shifts: {S: [-1.2, 2.3], V: [-2, 0]}
     cut_off_s: 0.15
     conduction_logits: {first_degree_block: 0.5, bundle_branch_block: 1, pre_excitation: 1}
+    beats_nats_per_s: 3
     still_share: 0.3
     sight_s: 10
     arrest_s: 60

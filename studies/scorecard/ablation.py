@@ -30,6 +30,7 @@ _SINGLE_RULES = (
     "least_earliness",
     "abrupt_onset",
     "onset_beats",
+    "beats_nats_per_s",
     "sight_s",
     "arrest_s",
 )

@@ -56,6 +56,9 @@ class FrameScores:
         scores[after_arrest, names.ASYSTOLE] = either[after_arrest]
         scores[after_arrest, names.UNREADABLE] = either[after_arrest] - 1
 
+        # A pacemaker's futile spikes are marked too, so marks count against asystole but allow it.
+        scores[~self._silent[frames], names.ASYSTOLE] -= self._settings.beats_nats_per_s * FRAME_S
+
         favoured, favour = self._favoured[frames], self._favour[frames]
         scores[np.arange(len(scores)), favoured] += favour
         for rhythm, lookalike in _LOOKALIKES.items():

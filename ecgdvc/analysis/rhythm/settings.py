@@ -37,6 +37,7 @@ class DecoderSettings:
     ectopy_shifts: dict[str, tuple[float, float]]
     cut_off_s: float  # a beat so near an end of the recording is not whole, and so is not ectopic
     conduction_logits: dict[str, float]  # above which a beat speaks for each of `CONDUCTION`
+    beats_nats_per_s: float  # against asystole, for as long as the detector goes on marking beats
     still_share: float  # of the last beats' height, under which a lead is still
     sight_s: float  # for how long the network recalls what came before a still lead
     arrest_s: float  # for how long after VT or VF a still lead counts as asystole

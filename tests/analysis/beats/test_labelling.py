@@ -9,6 +9,7 @@ from ecgdvc import Stream
 from ecgdvc.analysis.beats import labelling
 from ecgdvc.analysis.beats.blas import one_blas_thread
 from ecgdvc.analysis.beats.labelling import label_beats, read_undecoded
+from ecgdvc.analysis.rhythm.settings import shipped_settings
 from ecgdvc.core.labels import N
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources.simulate import simulate
@@ -52,11 +53,16 @@ def test_block_edges_change_no_label(block_frames, monkeypatch):
 
 def test_lead_order_polarity_gain_and_repeats_change_nothing():
     recording, _, _ = patient()
-    expected = label_beats(recording)
     changed = np.tile(recording.signal[:, ::-1] * [-1000, 0.01], 3)
-    beats = label_beats(Recording(changed, recording.fs_hz, tuple("abcdef")))
-    np.testing.assert_array_equal(beats.samples, expected.samples)
-    np.testing.assert_allclose(beats.probabilities, expected.probabilities, atol=1e-3)
+    expected, found = map(
+        labelling.read_undecoded, (recording, Recording(changed, recording.fs_hz, tuple("abcdef")))
+    )
+    np.testing.assert_allclose(found.beats.probabilities, expected.beats.probabilities, atol=1e-4)
+    # The second opinion comes from an 8-bit network, in which rounding can move a whole step.
+    expected, found = (each.decoded(shipped_settings()) for each in (expected, found))
+    np.testing.assert_array_equal(found.samples, expected.samples)
+    np.testing.assert_array_equal(found.classes, expected.classes)
+    np.testing.assert_allclose(found.probabilities, expected.probabilities, atol=5e-3)
 
 
 @pytest.mark.parametrize("pause_s", [3, 5, 9])
