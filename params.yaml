@@ -90,12 +90,10 @@ rhythm:
       paced: {change_nats: 12, nats_per_s: 0}
       sinus: {change_nats: 0, nats_per_s: 0}
       unreadable: {change_nats: 3, nats_per_s: 2}
-    af_spell_nats: 120
     other_chance: 0.25
     run_nats_per_s: {V: 24, S: 16}
     least_earliness: 0.12
     abrupt_onset: 0.13
-    onset_beats: 8
     ectopy_weights: {S: [0.9, 0.5], V: [0.75, 0.2]}
     ectopy_shifts: {S: [-1.2, 2.3], V: [-2, 0]}
     cut_off_s: 0.15

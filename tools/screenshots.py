@@ -65,7 +65,7 @@ def app_picture(browser: Browser) -> None:
             np.savetxt(Path(folder, f"simulated {day}.csv"), lead, "%.3f", header=heading)
         threading.Thread(target=server.serve, args=(shelf,)).start()
         try:
-            page = browser.new_page(viewport={"width": 1100, "height": 1240})
+            page = browser.new_page(viewport={"width": 1100, "height": 1270})
             page.goto(server.url)
             page.set_input_files("#files", sorted(Path(folder).glob("*.csv")))
             page.get_by_text("analysed").wait_for()

@@ -12,7 +12,8 @@ from ecgdvc.core.threads import use_one_blas_thread
 # scipy imports every part of numpy, and these two take as long as all the rest.
 _SELDOM_USED = ("f2py", "testing")
 _SWITCH_S = 2e-4  # a thread that returns from a network would wait 5 ms for the interpreter
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _KEPT_BYTES = -1, -3, 1 << 25
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_KEPT_BYTES, _LARGEST_KEPT_BYTES = 1 << 25, 1 << 23  # a fortnight's own arrays must go back
 
 
 @contextmanager
@@ -46,5 +47,5 @@ def _load_on_first_use(part: str) -> None:
 def _reuse_freed_memory() -> None:
     """glibc would hand each block's arrays back to the system, and fault them in again."""
     if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
-        tune(_M_MMAP_THRESHOLD, _KEPT_BYTES)
+        tune(_M_MMAP_THRESHOLD, _LARGEST_KEPT_BYTES)
         tune(_M_TRIM_THRESHOLD, _KEPT_BYTES)

@@ -25,11 +25,9 @@ from studies.scorecard.observations import Observation, observe
 Gains = dict[tuple[str, str], float]  # by dataset and person
 
 _SINGLE_RULES = (
-    "af_spell_nats",
     "cut_off_s",
     "least_earliness",
     "abrupt_onset",
-    "onset_beats",
     "beats_nats_per_s",
     "sight_s",
     "arrest_s",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.agreement import agreeing_classes
 from ecgdvc.analysis.rhythm.best_path import best_path
-from ecgdvc.analysis.rhythm.definitions import by_definition, by_onset, is_brief_spell
+from ecgdvc.analysis.rhythm.definitions import by_definition, by_onset
 from ecgdvc.analysis.rhythm.evidence import Evidence, is_beatless
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import find_runs
@@ -47,8 +47,6 @@ def decode(
             named = rhythm if rhythm == before else by_definition(rhythm, *span, beats)
             if first and named == rhythm and scores[first:stop, names.SINUS].min() > BARRED:
                 named = by_onset(rhythm, before, beats.within(*span), beats, evidence, settings)
-            if named == names.AF and is_brief_spell(path, scores, first, stop, settings):
-                named = None
             if named != rhythm:
                 _rule_out(scores[first:stop], rhythm, named, for_good=attempt >= _GENTLE_ATTEMPTS)
                 is_settled = False

@@ -14,21 +14,20 @@ from ecgdvc.networks.detector.readability import lost_leads
 from ecgdvc.networks.rhythm.inference import Outputs, run_rhythm_network
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import Mask
-from ecgdvc.signal.resample import FRAME, frames_in
+from ecgdvc.signal.resample import frames_in
 
 MARGIN_FRAMES = frames_in(64)  # the detector's reach, and then the rhythm network's
 
 # A row per frame. Each class's log probability takes a byte, since a fortnight has five million.
 EVIDENCE = np.dtype(
     [("surprise", np.uint8, len(RHYTHM_CLASSES))]
-    + [(name, np.bool_) for name in ("unreadable", "lost", "still", "new_qrs")]
+    + [(name, np.bool_) for name in ("unreadable", "lost", "still")]
 )
 Evidence = NDArray[np.void]
 
 _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
 _LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
-_SAME_QRS = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,21 +53,9 @@ def read_rhythm(block: Conditioned, found: Detection) -> Reading:
         periods = wave_periods(found.levelled, ventricular, block.first_frame)
         positions = wave_peaks(found.levelled, ventricular, periods, positions, block.first_frame)
     evidence["unreadable"] = found.unreadable
-    evidence["new_qrs"][(_changes_of_qrs(found) // FRAME).astype(np.intp)] = True
     quality = np.where(found.unreadable & ventricular, chance_of(evidence, "vt"), found.quality)
     peaks = np.where(lost, np.nan, frame_peaks(block.signal))
     return Reading(evidence, positions, quality, peaks, outputs)
-
-
-def _changes_of_qrs(found: Detection) -> NDArray[np.float64]:
-    """The beats from which on the QRS has another shape. One odd beat makes no change."""
-    beats, leads, width = found.complexes.shape
-    shapes = found.complexes.reshape(beats, leads * width)
-    low, high = np.minimum(shapes[:-2], shapes[1:-1]), np.maximum(shapes[:-2], shapes[1:-1])
-    medians = shapes[2:].clip(low, high)  # of each three
-    before, after = medians[:-3], medians[3:]
-    energies = np.vecdot(before, before) + np.vecdot(after, after)
-    return found.positions[3:-2][2 * np.vecdot(before, after) < _SAME_QRS * energies]
 
 
 def evidence_of(log_chances: NDArray[np.floating]) -> Evidence:

@@ -24,13 +24,11 @@ class DecoderSettings:
     """A rule is switched off by a value of 0."""
 
     rhythms: dict[str, RhythmCosts]
-    af_spell_nats: float  # by which AF must lead, where sinus rhythm lies on both sides
     other_chance: float  # `other` wins where no rhythm is likelier than this
     # A run of V or S beats pays for its own changes of rhythm, and gains this for each second.
     run_nats_per_s: dict[str, float]
     least_earliness: float  # the share by which a lone S beat, or a pair, must come early
     abrupt_onset: float  # the share by which a run of S beats must begin early
-    onset_beats: int  # to each side of an onset, in which a change of QRS is looked for
     # How much the rhythm network's view of an S or V beat counts beside the classifier's, and what
     # is added to its logit. Each pair is for a recording with no other beats, and with plenty.
     ectopy_weights: dict[str, tuple[float, float]]

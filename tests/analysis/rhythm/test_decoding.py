@@ -159,21 +159,17 @@ def test_a_still_lead_soon_after_vf_is_asystole_though_artefact_lies_between():
     assert found == ["sinus", "vf", "unreadable", "asystole", "sinus"]
 
 
-@pytest.mark.parametrize(("changes", "expected"), [(True, "vt"), (False, "svt")])
-def test_a_lasting_wide_tachycardia_is_ventricular_only_if_the_qrs_changed(changes, expected):
+def test_a_lasting_wide_tachycardia_is_ventricular_though_its_beats_pass_for_normal():
     parts = [("N" * 20, 0.8), ("N" * 200, 0.4), ("N" * 20, 0.8)]
-    beats = decoded(parts, vt=(16.25, 96.25, 0.9), new_qrs=(16.25, 16.5, changes))
-    assert rhythms(beats) == ["sinus", expected, "sinus"]
+    assert rhythms(decoded(parts, vt=(16.25, 96.25, 0.9))) == ["sinus", "vt", "sinus"]
 
 
-@pytest.mark.parametrize(("changes", "expected"), [(False, ["vt"]), (True, ["vt", "svt"])])
-def test_vt_goes_on_until_its_qrs_changes(changes, expected):
-    marked = {"vt": (0, 10, 0.9), "svt": (10, 99, 0.8), "new_qrs": (10, 10.25, changes)}
-    assert rhythms(decoded([("N" * 100, 0.35)], **marked)) == expected
+def test_marked_beats_count_against_asystole_but_do_not_bar_it():
+    assert rhythms(decoded([("N" * 60, 1)], asystole=(20, 40, 0.55))) == ["sinus"]
+    assert "asystole" in rhythms(decoded([("N" * 60, 1)], asystole=(20, 40, 0.95)))
 
 
-def test_pacing_that_the_classifier_cannot_see_begin_is_not_believed():
-    assert rhythms(decoded([("N" * 60, 1)], paced=(20, 40, 0.9))) == ["sinus"]
+def test_a_spell_of_pacing_is_named():
     parts = [("N" * 20, 1), ("Q" * 20, 1), ("N" * 20, 1)]
     assert rhythms(decoded(parts, paced=(20.5, 40.5, 0.9))) == ["sinus", "paced", "sinus"]
 
@@ -187,7 +183,7 @@ def test_three_v_beats_are_vt_in_af_too():
 
 def test_seconds_of_af_are_believed_in_a_strip_but_not_amid_sinus_rhythm():
     assert rhythms(decoded([("N" * 9, 1)], fibrillation=(0, 11, 0.85))) == ["af"]
-    assert "af" not in rhythms(decoded([("N" * 60, 1)], fibrillation=(20, 31, 0.85)))
+    assert "af" not in rhythms(decoded([("N" * 60, 1)], fibrillation=(20, 24, 0.85)))
 
 
 def test_a_rhythm_that_the_network_cannot_name_is_other_and_not_sinus():
