@@ -51,6 +51,11 @@ def donors():
 def heart_in(episode, seed):
     heart = Heart(np.random.default_rng(seed))
     episode(heart, 40)
+    if not heart.p_waves:  # complete block may lie under fibrillating atria, which have none
+        assert episode is episodes.complete_block and heart.atrial_waves
+        escapes_s = [time_s for time_s, _, _ in heart.beats]
+        assert np.quantile(np.diff(escapes_s), 0.9) > 1.2
+        return heart_in(episode, seed + 1000)
     p_s, conducted = np.array(
         [(time_s, is_conducted) for time_s, _, is_conducted in heart.p_waves]
     ).T

@@ -133,7 +133,7 @@ def test_a_row_pools_its_seeds_and_leaves_svdb_out_if_it_trained_on_it(
     monkeypatch.chdir(tmp_path)
     seeds = [model(truth.get), model(lambda count: np.zeros(count, int))]
     entry.write_row(params, "a", "a", seeds)
-    entry.write_row(params, "b", "b", seeds, "DS1 and svdb")
+    entry.write_row(params, "b", "b", seeds, "DS1 and svdb", ["mitdb", "svdb"])
     row, other = (json.loads(Path(f"metrics/leaderboard/{n}.json").read_text()) for n in "ab")
     assert [seed["V"] for seed in row["seeds"]] == [100, 0]
     assert row["V"] == row["svdb"]["V"] == {"se": 50, "ppv": 100, "f1": 66.67}
