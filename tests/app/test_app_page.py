@@ -12,6 +12,8 @@ PATIENCE = {"timeout": 90_000}
 
 @pytest.fixture
 def front(page, start_app):
+    # Playwright does not wait for Chromium to take a listener on, so a key could come first.
+    page.on("filechooser", lambda _: None)
     page.goto(start_app()[1])
     page.on("dialog", lambda dialog: dialog.accept())
     return page
