@@ -39,11 +39,9 @@ def sort_out(folder: Path) -> dict[str, list[str]]:
         files[path.name] = [path.name]
         with suppress(EcgdvcError, OSError):
             files[path.name] = [own.name for own in files_of(path) if own.parent == folder]
-    for name in names:
-        if not any(name in own for own in files.values()):
-            # Annotations are named after their record.
-            header = Path(name).with_suffix(".hea").name
-            files.setdefault(header if header in files else name, []).append(name)
+    for name in sorted(set(names).difference(*files.values())):
+        header = Path(name).with_suffix(".hea").name  # annotations are named after their record
+        files.setdefault(header if header in files else name, []).append(name)
     return files
 
 

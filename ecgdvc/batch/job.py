@@ -30,6 +30,10 @@ class Options:
         """Whether a table of variability is asked for."""
         return bool(self.hrv_window_s or self.segments or self.hrv_bands)
 
+    def bands(self) -> dict[str, tuple[float, float]]:
+        """`hrv_bands` as `hrv_table` takes them."""
+        return {name: (low, high) for name, low, high in self.hrv_bands}
+
     def tables_read(self) -> dict[str, Path]:
         """The user's own files, by the option that names each."""
         given = {"labels": self.labels, "events": self.events, "segments": self.segments}

@@ -36,7 +36,7 @@ def plan(inputs: Sequence[Path], out: Path, options: Options, force: bool = Fals
     if options.timezone is not None:
         zone_of(options.timezone)
     check_window(options.hrv_window_s)
-    checked_bands({name: (low, high) for name, low, high in options.hrv_bands})
+    checked_bands(options.bands())
     if options.labels:
         with naming(options.labels):
             read_corrections(options.labels)

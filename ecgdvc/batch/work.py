@@ -139,7 +139,6 @@ def _contents(job: Job, result: Classification) -> Iterator[Iterable[bytes] | No
     if options.nn:
         yield nn_table(nn_intervals(beats))
     if options.hrv:
-        bands = {name: (low, high) for name, low, high in options.hrv_bands}
-        rows = result.hrv_rows(options.hrv_window_s, options.segments, bands)
+        rows = result.hrv_rows(options.hrv_window_s, options.segments, options.bands())
         named = ((row | {"recording": job.name}).values() for row in rows)
         yield [csv_text([HRV_COLUMNS, *named]).encode()]

@@ -185,10 +185,9 @@ def _say_results(outcomes: Sequence[Outcome], tables: list[Path]) -> None:
         if len(jobs) > 3:
             suffixes = ", ".join(f"NAME{suffix}" for suffix in jobs[0].options.suffixes())
             say(f"{verb} {suffixes} for {len(jobs):,} recordings in {jobs[0].out}")
-        for path in (
-            path for job in jobs if len(jobs) <= 3 for path in filter(Path.exists, job.outputs())
-        ):
-            say(f"{verb} {path}")
+        else:
+            for path in (path for job in jobs for path in job.outputs() if path.exists()):
+                say(f"{verb} {path}")
     for path in tables:
         say(f"wrote {path}")
 

@@ -6,11 +6,13 @@ from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Final
 
 import numpy as np
 
 from ecgdvc.analysis.findings.wording import RHYTHM_NAMES
+from ecgdvc.analysis.measures.clock import Clock
 from ecgdvc.analysis.result import Classification
 from ecgdvc.io.typed_times import MONTHS
 from ecgdvc.report.findings import GRAVITIES
@@ -36,11 +38,11 @@ class Entry:
     warnings: Sequence[str] = ()
     key: str = ""  # with one, the row has a button that deletes it
 
-    @property
+    @cached_property
     def start(self) -> datetime | None:
         """On the wearer's clock, if the date is known."""
-        stamp = self.figures.get("start") or ""
-        return datetime.fromisoformat(stamp).replace(tzinfo=None) if "T" in stamp else None
+        clock = Clock.from_stamp(self.figures.get("start"))
+        return clock.at(0).replace(tzinfo=None) if clock.has_date else None
 
     @property
     def is_judged(self) -> bool:

@@ -31,9 +31,7 @@ _PIN_GAPS_PERCENT = {"wide": 3.8, "narrow": 9.0}
 def rate_over_time(beats: LabelledBeats, when: When) -> dict[str, Any]:
     """The lane of the heart rate by itself."""
     duration_s = beats.n_samples / beats.fs_hz
-    edges_s = np.append(
-        np.arange(0, duration_s, _round_step_s(duration_s / _MOST_BINS)), duration_s
-    )
+    edges_s = _bins(duration_s)[1]
     readable = readable_intervals(beats.samples, beats.interruptions)
     return {
         "ticks": time_ticks(duration_s, when.clock),
@@ -48,8 +46,7 @@ def timeline(beats: LabelledBeats, summary: dict[str, Any], strips: list[Strip])
     duration_s = beats.n_samples / beats.fs_hz
     times_s, classes = beats.samples / beats.fs_hz, beats.classes.astype(np.int8)
     when = When.of(summary)
-    bin_s = _round_step_s(duration_s / _MOST_BINS)
-    edges_s = np.append(np.arange(0, duration_s, bin_s), duration_s)
+    bin_s, edges_s = _bins(duration_s)
     stretches = summary["grades"]["stretches"]
     return {
         "side": SIDE,
@@ -125,6 +122,12 @@ def _tick_text(at_s: float, step_s: int, when: When) -> str:
     if step_s >= HOUR_S:
         return f"{at_s // HOUR_S:.0f} h"
     return f"{at_s // 60:.0f} min" if step_s >= 60 else clock(at_s)
+
+
+def _bins(duration_s: float) -> tuple[int, NDArray[np.float64]]:
+    """Their length and their edges, which all lanes share."""
+    bin_s = _round_step_s(duration_s / _MOST_BINS)
+    return bin_s, np.append(np.arange(0, duration_s, bin_s), duration_s)
 
 
 def _round_step_s(least_s: float) -> int:

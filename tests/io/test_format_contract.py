@@ -47,8 +47,10 @@ def test_the_contract(tmp_path, ecg, capfd, name):
     assert capfd.readouterr() == ("", "")
 
     if form.reader not in ("bids", "eeglab"):  # which are told by their names
-        signal = recording.signal
-        assert_array_equal(read(path.rename(tmp_path / "rec.bin"), form.fs).signal, signal)
+        # MNE opens a FIF file by its name for each read. Other recordings must outlast the rename.
+        before = recording.signal if form.reader == "fif" else None
+        renamed = read(path.rename(tmp_path / "rec.bin"), form.fs)
+        assert_array_equal(renamed.signal, recording.signal if before is None else before)
 
 
 @pytest.mark.parametrize("name", ["scp", "hl7", "muse", "philips", "brainvision", "fif"])
