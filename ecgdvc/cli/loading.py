@@ -1,19 +1,17 @@
 """Loads the analysis for a command whose start-up counts."""
 
-import ctypes
 import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
+from ecgdvc.analysis.beats.allocator import keep_freed_memory
 from ecgdvc.core.threads import use_one_blas_thread
 
 # scipy imports every part of numpy, and these two take as long as all the rest.
 _SELDOM_USED = ("f2py", "testing")
 _SWITCH_S = 2e-4  # a thread that returns from a network would wait 5 ms for the interpreter
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
-_KEPT_BYTES, _LARGEST_KEPT_BYTES = 1 << 25, 1 << 23  # a fortnight's own arrays must go back
 
 
 @contextmanager
@@ -23,7 +21,7 @@ def first_imports() -> Iterator[None]:
     if "numpy" in sys.modules:  # another program has called the command, and owns the process
         yield
         return
-    _reuse_freed_memory()
+    keep_freed_memory()
     sys.setswitchinterval(_SWITCH_S)
     gc.disable()
     try:
@@ -42,10 +40,3 @@ def _load_on_first_use(part: str) -> None:
         module = sys.modules[spec.name] = module_from_spec(spec)
         spec.loader.exec_module(module)
         setattr(sys.modules["numpy"], part, module)
-
-
-def _reuse_freed_memory() -> None:
-    """glibc would hand each block's arrays back to the system, and fault them in again."""
-    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
-        tune(_M_MMAP_THRESHOLD, _LARGEST_KEPT_BYTES)
-        tune(_M_TRIM_THRESHOLD, _KEPT_BYTES)

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import onnxruntime
 
 from ecgdvc.errors import EcgdvcError
@@ -38,6 +39,13 @@ def standing_in(**networks: Path) -> Iterator[None]:
     finally:
         _stand_ins.clear()
         _stand_ins.update(before)
+
+
+def shrink_arena() -> None:
+    """Free the networks' working memory. ONNX Runtime does that only at the end of a run."""
+    options = onnxruntime.RunOptions()
+    options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
+    session("detector.onnx").run(None, {"leads": np.zeros((1, 1, 256), np.float32)}, options)
 
 
 @cache

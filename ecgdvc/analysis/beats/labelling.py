@@ -15,7 +15,7 @@ from ecgdvc.analysis.beats.artefacts import find_artefacts, hidden_frames
 from ecgdvc.analysis.beats.blas import one_blas_thread
 from ecgdvc.analysis.beats.blocks import Block, frame_ranges, map_ahead, read_block
 from ecgdvc.analysis.beats.doubts import doubts
-from ecgdvc.analysis.beats.gathering import Gathered, Growing, return_freed_memory
+from ecgdvc.analysis.beats.gathering import Gathered, return_freed_memory
 from ecgdvc.analysis.beats.judging import judge_beats
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.model_choice import load_other_model
@@ -93,8 +93,6 @@ def read_undecoded(
     threads = min(threads or min(usable_cores(), _MOST_THREADS), len(ranges)) or 1
     fs_hz = recording.fs_hz
     marks = None if positions is None else to_conditioned(_checked(positions, recording), fs_hz)
-    gathered, embeddings = Gathered(recording), Growing(np.float16)
-    probabilities, artefact = Growing(np.float32), Growing(np.float32)
 
     def noted(blocks: Iterable[Block]) -> Iterator[Block]:
         for done, block in enumerate(blocks, 1):
@@ -104,45 +102,58 @@ def read_undecoded(
             yield block
 
     # The pool starts no thread until it is given a job, and a strip is over too soon to limit.
-    with ThreadPoolExecutor(threads) as pool, one_blas_thread() if ranges[1:] else nullcontext():
+    limit = one_blas_thread() if ranges[1:] else nullcontext()
+    with Gathered(recording) as gathered, ThreadPoolExecutor(threads) as pool, limit:
         spread: Any = partial(map_ahead, pool, ahead=2 * threads) if threads > 1 else map
         blocks = noted(spread(partial(read_block, recording, marks=marks, waves=waves), ranges))
         if other is None or embed:  # adaptation needs the shipped classifier's embeddings
             chunks = _chunks(blocks, len(recording.leads), bridge_gaps=marks is not None)
             for judged in spread(lambda chunk: judge_beats(*chunk, embed=embed), chunks):
-                probabilities.add(judged.probabilities)
-                artefact.add(judged.artefact)
-                embeddings.add(judged.features)
+                gathered.add_judged(judged)
         else:
             for _ in blocks:
                 pass
+        pool.shutdown()
+        return_freed_memory(recording)
+        return _assembled(gathered, recording, other, positions is not None, embed, waves)
 
-    return_freed_memory(recording)
+
+def _assembled(
+    gathered: Gathered,
+    recording: Recording,
+    other: "StoredModel | None",
+    are_given: bool,
+    embed: bool,
+    waves: bool,
+) -> Undecoded:
+    """What was `gathered`, less the marks that the shipped classifier takes for artefact."""
     samples, evidence = gathered.samples.array(), gathered.evidence.array()
-    chances = other.predict(recording, samples) if other else probabilities.array()
+    kept = np.ones(len(samples), bool)
+    if not are_given and other is None:
+        frames = frames_of(samples, recording.fs_hz, len(evidence))
+        kept = ~find_artefacts(frames, gathered.artefact.array(), evidence)
+        evidence["unreadable"] |= hidden_frames(frames, ~kept, evidence)
+        del frames
+    samples = samples[kept]
+    chances = other.predict(recording, samples) if other else gathered.probabilities.array()[kept]
     beats = LabelledBeats(
         samples=samples,
         probabilities=chances.reshape(-1, len(CLASSES)),
-        quality=gathered.quality.array(),
+        quality=gathered.quality.array()[kept],
         unreadable=np.empty((0, 2), np.int64),
-        fs_hz=fs_hz,
+        fs_hz=recording.fs_hz,
         n_samples=recording.n_samples,
         model=other.name if other else shipped.NAME,
-        embeddings=embeddings.array() if embed else None,
+        embeddings=gathered.embeddings.array()[kept] if embed else None,
         evidence=evidence if embed else None,
         leads_set_aside_s=gathered.leads_set_aside_s(),
-        fine_rr_s=gathered.fine_rr_s.array() if positions is None else None,
-        wave_lags=gathered.wave_lags.array() if waves else None,
+        fine_rr_s=None if are_given else gathered.fine_rr_s.array()[kept],
+        wave_lags=gathered.wave_lags.array()[kept] if waves else None,
         p_waves=gathered.p_waves.array(),
-        conduction=gathered.conduction.array().reshape(-1, len(CONDUCTION)),
+        conduction=gathered.conduction.array().reshape(-1, len(CONDUCTION))[kept],
     )
-    ectopy = None if other else gathered.ectopy.array().reshape(-1, 2)
-    if positions is None and ectopy is not None:
-        frames = frames_of(samples, fs_hz, len(evidence))
-        dropped = find_artefacts(frames, artefact.array(), evidence)
-        evidence["unreadable"] |= hidden_frames(frames, dropped, evidence)
-        beats, ectopy = beats.without(dropped), ectopy[~dropped]
-    return Undecoded(beats, evidence, ectopy, positions is not None)
+    ectopy = None if other else gathered.ectopy.array().reshape(-1, 2)[kept]
+    return Undecoded(beats, evidence, ectopy, are_given)
 
 
 def _checked(positions: NDArray[np.int64], recording: Recording) -> NDArray[np.int64]:

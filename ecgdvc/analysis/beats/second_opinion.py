@@ -12,6 +12,8 @@ from ecgdvc.core.labels import CLASSES, F, N, Q, S, V
 from ecgdvc.models.context.inputs import TEMPLATE_SPAN
 
 _LEAST = 1e-4  # keeps either network from being sure beyond the other's reach
+_SUREST = -np.log(_LEAST)
+_PIECE_BEATS = 1 << 16
 
 
 def with_second_opinion(
@@ -28,17 +30,18 @@ def with_second_opinion(
         beats_seen: How many of this patient's the classifier had to compare them with.
         settings: The weights and shifts.
     """
-    weighed, surest = probabilities + np.float32(_LEAST), -np.log(_LEAST)
-    # It is not taught fusion and paced beats, so it has no view of those.
-    has_view = 1 - probabilities[:, F] - probabilities[:, Q]
-    for logits, ectopic in zip(ectopy.T, (S, V), strict=True):
-        weight, shift = (
-            np.float32(np.interp(beats_seen, [0, TEMPLATE_SPAN], by_class[CLASSES[ectopic]]))
-            for by_class in (settings.ectopy_weights, settings.ectopy_shifts)
-        )
-        own = np.log(weighed[:, ectopic] / weighed[:, N])
-        weighed[:, ectopic] *= np.exp(
-            weight * has_view * ((logits + shift).clip(-surest, surest) - own)
-        )
-    weighed /= weighed.sum(axis=1, keepdims=True)
+    weighed = probabilities + np.float32(_LEAST)
+    for first in range(0, len(weighed), _PIECE_BEATS):
+        own = slice(first, first + _PIECE_BEATS)
+        # It is not taught fusion and paced beats, so it has no view of those.
+        has_view = 1 - probabilities[own, F] - probabilities[own, Q]
+        rows = weighed[own]
+        for logits, ectopic in zip(ectopy[own].T, (S, V), strict=True):
+            weight, shift = (
+                np.float32(np.interp(beats_seen, [0, TEMPLATE_SPAN], by_class[CLASSES[ectopic]]))
+                for by_class in (settings.ectopy_weights, settings.ectopy_shifts)
+            )
+            gap = (logits + shift).clip(-_SUREST, _SUREST) - np.log(rows[:, ectopic] / rows[:, N])
+            rows[:, ectopic] *= np.exp(weight * has_view * gap)
+        rows /= rows.sum(axis=1, keepdims=True)
     return weighed

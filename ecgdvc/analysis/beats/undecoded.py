@@ -1,6 +1,7 @@
 """From what the networks made of a recording to its final beats and rhythms."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +16,7 @@ from ecgdvc.core.labels import N, Q
 from ecgdvc.signal.rows import among
 
 
-@dataclass(frozen=True, eq=False)
-class Undecoded:
+class Undecoded(NamedTuple):
     """All that the networks made of a recording."""
 
     beats: LabelledBeats  # as the classifier alone labels them
@@ -26,16 +26,22 @@ class Undecoded:
 
     def decoded(self, settings: DecoderSettings) -> LabelledBeats:
         """The beats and their rhythms, made to agree."""
-        beats, fixed = self.beats, slice(None if self.ectopy is None else 0)
+        beats, evidence, ectopy, are_given = self
+        del self  # each step's input is then freed before the next, and a fortnight's are large
         # Another model's labels stay as it gave them, since they are what its user is studying.
-        if self.ectopy is not None:
-            weighed = with_second_opinion(
-                beats.probabilities, self.ectopy, len(beats.samples), settings
+        fixed = slice(None if ectopy is None else 0)
+        if ectopy is not None:
+            beats = replace(
+                beats,
+                probabilities=with_second_opinion(
+                    beats.probabilities, ectopy, len(beats.samples), settings
+                ),
             )
-            beats = replace(beats, probabilities=weighed)
             _spare_cut_off(beats, settings.cut_off_s)
-        beats = with_rhythms(beats, self.evidence, fixed, settings).without_stray_p_waves()
-        return beats if self.are_given else beats.without(among(beats.beat_rhythms, BEATLESS))
+        beats = with_rhythms(beats, evidence, fixed, settings)
+        del evidence
+        beats = beats.without_stray_p_waves()
+        return beats if are_given else beats.without(among(beats.beat_rhythms, BEATLESS))
 
 
 def _spare_cut_off(beats: LabelledBeats, cut_off_s: float) -> None:

@@ -1,5 +1,6 @@
 """What one block's signal says of its rhythm, frame by frame, before any beat is classified."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ Evidence = NDArray[np.void]
 _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
 _LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
+_PIECE_FRAMES = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +75,24 @@ def chance_of(evidence: Evidence, *classes: str) -> NDArray[np.float32]:
 
 def is_ventricular(evidence: Evidence) -> Mask:
     """The frames that may well be VT or VF."""
-    return uniform_filter1d(chance_of(evidence, "vt", "vf"), _AROUND_FRAMES) > _LIKELY
+    return _in_pieces(
+        lambda own: uniform_filter1d(chance_of(own, "vt", "vf"), _AROUND_FRAMES) > _LIKELY, evidence
+    )
 
 
 def is_beatless(evidence: Evidence) -> Mask:
     """The frames in which beats cannot be counted: in noise, and in what is likely VF."""
-    is_noise = evidence["unreadable"] & ~is_ventricular(evidence)
-    return is_noise | (chance_of(evidence, "vf") > 1 - _LIKELY)
+    is_vf = _in_pieces(lambda own: chance_of(own, "vf") > 1 - _LIKELY, evidence)
+    return is_vf | (evidence["unreadable"] & ~is_ventricular(evidence))
+
+
+def _in_pieces(test: Callable[[Evidence], Mask], evidence: Evidence) -> Mask:
+    """`test(evidence)`, which takes 20 bytes a frame to work in."""
+    if len(evidence) <= _PIECE_FRAMES:
+        return test(evidence)
+    found = np.empty(len(evidence), bool)
+    for first in range(0, len(evidence), _PIECE_FRAMES):
+        start, stop = max(first - _AROUND_FRAMES, 0), first + _PIECE_FRAMES
+        piece = test(evidence[start : stop + _AROUND_FRAMES])
+        found[first:stop] = piece[first - start : stop - start]
+    return found

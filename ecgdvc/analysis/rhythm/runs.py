@@ -21,14 +21,17 @@ class Run(NamedTuple):
 
 def find_runs(beats: Beats, interrupted: Mask, abrupt_onset: float) -> Iterator[Run]:
     """Every run that no `interrupted` frame breaks."""
-    spans, rr_s = chains(interrupted), np.diff(beats.times_s)
-    begun = spans[:, 0].searchsorted(beats.frames[1:], "right")
-    linked = (begun <= spans[:, 1].searchsorted(beats.frames[:-1], "right")) & (
-        rr_s < names.ASYSTOLE_S
-    )
+    spans = chains(interrupted)
     for beat_class in (Q, S, V):
         member = beats.classes == beat_class
-        for first, last in chains(member[:-1] & member[1:] & linked).tolist():
+        linked = member[:-1] & member[1:]
+        if len(pairs := np.flatnonzero(linked)) < RUN_BEATS - 1:
+            continue
+        begun = spans[:, 0].searchsorted(beats.frames[pairs + 1], "right")
+        is_unbroken = begun <= spans[:, 1].searchsorted(beats.frames[pairs], "right")
+        rr_s = beats.times_s[pairs + 1] - beats.times_s[pairs]
+        linked[pairs] = is_unbroken & (rr_s < names.ASYSTOLE_S)
+        for first, last in chains(linked).tolist():
             if last - first + 1 < RUN_BEATS:
                 continue
             own = slice(first, last + 1)

@@ -97,8 +97,9 @@ class FrameScores:
 def _long_gaps(beats: Beats, frame_count: int) -> Mask:
     """The frames between two beats, or a beat and an end, that are `names.ASYSTOLE_S` apart."""
     silent = np.zeros(frame_count, bool)
-    times_s = np.concatenate([[0], beats.times_s, [frame_count * FRAME_S]])
-    for gap in np.flatnonzero(np.diff(times_s) >= names.ASYSTOLE_S).tolist():
+    gaps_s = np.append(beats.times_s, frame_count * FRAME_S)
+    gaps_s[1:] -= beats.times_s
+    for gap in np.flatnonzero(gaps_s >= names.ASYSTOLE_S).tolist():
         start = beats.frames[gap - 1] + 1 if gap else 0
         silent[start : beats.frames[gap] if gap < len(beats.frames) else None] = True
     return silent

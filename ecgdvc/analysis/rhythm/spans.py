@@ -13,6 +13,7 @@ from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
 from ecgdvc.core.labels import Q, S, V
+from ecgdvc.signal.masks import Mask
 from ecgdvc.signal.resample import FRAME_S
 
 _BEAT_CLASS = {names.VT: V, names.IDIOVENTRICULAR: V, names.SVT: S, names.PACED: Q}
@@ -35,8 +36,22 @@ def with_rhythms(
     """
     is_fixed = np.zeros(len(beats.samples), bool)
     is_fixed[fixed if isinstance(fixed, slice) else list(fixed)] = True
-    frames = frames_of(beats.samples, beats.fs_hz, len(evidence))
+    spans, classes = _decoded(beats, evidence, is_fixed, settings)
+    lost = spans[spans["rhythm"] == names.UNREADABLE]
+    return replace(
+        beats,
+        probabilities=overruled(beats.probabilities, classes),
+        unreadable=np.column_stack([lost["start"], lost["stop"]]),
+        rhythms=spans,
+    )
+
+
+def _decoded(
+    beats: LabelledBeats, evidence: Evidence, is_fixed: Mask, settings: DecoderSettings | None
+) -> tuple[NDArray[np.void], NDArray[np.int8]]:
+    """Rows of `SPAN`, and each beat's class in the light of them."""
     classes = beats.classes.astype(np.int8)  # a fortnight has 1.5 million
+    frames = frames_of(beats.samples, beats.fs_hz, len(evidence))
     framed = Beats(beats.samples / beats.fs_hz, frames, classes, beats.quality, is_fixed)
     rhythms, classes = decode(evidence, framed, settings=settings)
 
@@ -49,14 +64,7 @@ def with_rhythms(
             rhythm, own, beats.probabilities[framed.within(first, stop)]
         )
         span["kind"] = kind_of(rhythm, own)
-    spans = spans[spans["stop"] > spans["start"]]
-    lost = spans[spans["rhythm"] == names.UNREADABLE]
-    return replace(
-        beats,
-        probabilities=overruled(beats.probabilities, classes),
-        unreadable=np.column_stack([lost["start"], lost["stop"]]),
-        rhythms=spans,
-    )
+    return spans[spans["stop"] > spans["start"]], classes
 
 
 def frames_of(samples: NDArray[np.int64], fs_hz: float, count: int) -> NDArray[np.intp]:

@@ -1,4 +1,6 @@
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,7 +8,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ecgdvc import Stream
-from ecgdvc.analysis.beats import labelling
+from ecgdvc.analysis.beats import gathering, labelling
 from ecgdvc.analysis.beats.blas import one_blas_thread
 from ecgdvc.analysis.beats.labelling import label_beats, read_undecoded
 from ecgdvc.analysis.rhythm.settings import shipped_settings
@@ -49,6 +51,25 @@ def test_block_edges_change_no_label(block_frames, monkeypatch):
     np.testing.assert_array_equal(blocks.unreadable, whole.unreadable)
     np.testing.assert_array_equal(blocks.classes, whole.classes)
     np.testing.assert_allclose(blocks.probabilities, whole.probabilities, atol=1e-3)
+
+
+def test_a_recording_so_long_that_it_waits_on_disk_gets_the_same_labels(monkeypatch):
+    recording, _, _ = patient(2, 600)
+    in_memory = label_beats(recording, block_frames=500, waves=True)
+    monkeypatch.setattr(gathering, "_LONGEST_IN_MEMORY_S", 599)
+    monkeypatch.setattr("ecgdvc.analysis.rhythm.evidence._PIECE_FRAMES", 37)
+    monkeypatch.setattr("ecgdvc.analysis.beats.second_opinion._PIECE_BEATS", 41)
+    on_disk = label_beats(recording, block_frames=500, waves=True)
+    for name in ("samples", "probabilities", "rhythms", "p_waves", "conduction", "wave_lags"):
+        np.testing.assert_array_equal(getattr(on_disk, name), getattr(in_memory, name))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_temporary_folder_is_named(monkeypatch):
+    monkeypatch.setattr(gathering, "_LONGEST_IN_MEMORY_S", 0)
+    monkeypatch.setattr(gathering, "TemporaryFile", partial(open, "/dev/full", "r+b"))
+    with pytest.raises(EcgdvcError, match=r"temporary folder.*No space left"):
+        label_beats(patient(duration_s=30)[0])
 
 
 def test_lead_order_polarity_gain_and_repeats_change_nothing():
