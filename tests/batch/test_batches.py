@@ -135,14 +135,15 @@ def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(command, a
         cluster.wait_for_workers(2, timeout=120)
         doomed = next(w for w in cluster.scheduler.workers.values() if w.name == "worker0")
 
-        def kill_midway():
-            wait_until(lambda: doomed.processing and any((tmp_path / "dask").glob("*.aami")))
-            workers[0].kill()
+        class KillMidway(distributed.SchedulerPlugin):
+            """In the scheduler's own loop, since a thread that polls can miss so short a batch."""
 
-        killer = threading.Thread(target=kill_midway)
-        killer.start()
+            def transition(self, key, start, finish, *_, **__):
+                if finish == "memory" and doomed.processing:
+                    workers[0].kill()
+
+        cluster.scheduler.add_plugin(KillMidway())
         status = command("classify", archive, "--out", tmp_path / "dask", "--scheduler", address)[0]
-        killer.join()
         assert status == 1 and workers[0].wait(30) != 0
     found, expected = contents(tmp_path / "dask"), contents(tmp_path / "serial")
     # A job that was written, and then lost with its worker, is found unchanged by the next.
