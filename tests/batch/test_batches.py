@@ -11,6 +11,14 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from threadpoolctl import threadpool_limits
+
+
+@pytest.fixture(autouse=True)
+def one_blas_thread():
+    """As in the command's own process and its workers. With more, the last digit may differ."""
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 @pytest.fixture
