@@ -90,7 +90,7 @@ stages:
     cmd: python -m stages.shipped.rhythm
     deps: [stages/shipped/rhythm.py, stages/shipped/rhythm_base.py, stages/shipped/rhythm_corpus.py,
            stages/shipped/long_records.py, stages/shipped/ventricular_waves.py,
-           stages/shipped/late_waves.py, models/rhythm_base.safetensors, models/shipped/detector.onnx,
+           models/rhythm_base.safetensors, models/shipped/detector.onnx,
            data/rhythm, data/dissections.safetensors, data/pwave, data/signals, data/beats,
            data/supplements, ecgdvc/networks/rhythm, ecgdvc/networks/detector,
            ecgdvc/networks/validation.py, ecgdvc/datasets/composition, ecgdvc/datasets/rhythms,

@@ -15,7 +15,6 @@ from ecgdvc.networks.rhythm.training.targets import SOMEWHERE
 from ecgdvc.signal.conditioning import Conditioned, to_conditioned
 from ecgdvc.signal.resample import FRAME, FRAME_S
 from stages.layout import database_folder
-from stages.shipped.late_waves import add_late_waves
 from stages.shipped.rhythm_corpus import Corpora, Signal, Wanted, as_healthy, labelled
 from stages.shipped.ventricular_waves import label_by_waves
 
@@ -28,11 +27,7 @@ def whole_corpus(corpora: Corpora, is_wanted: Wanted) -> Corpus:
             alarms.append(_alarm(signal, spans[0]))
         elif spans[0].dataset not in ("cinc2017", "ptbxl"):
             long_records.append(_long_record(signal, spans))
-    corpus, rng = corpora.of_strips(is_wanted), np.random.default_rng(0)
-    for records, share in ((long_records, 0.3), (corpus.strips, 0.15)):
-        for record in records:
-            add_late_waves(record.stretch, share, rng)
-    return replace(corpus, long_records=long_records, alarms=alarms)
+    return replace(corpora.of_strips(is_wanted), long_records=long_records, alarms=alarms)
 
 
 def _alarm(signal: Signal, span: Span) -> Labelled:

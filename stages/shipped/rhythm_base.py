@@ -14,23 +14,27 @@ from ecgdvc.core.atomic import atomic_path
 from ecgdvc.networks.rhythm.training.batches import rhythm_batches
 from ecgdvc.networks.rhythm.training.corpus import Corpus
 from ecgdvc.networks.rhythm.training.network import RhythmNet
+from ecgdvc.networks.rhythm.training.schedule import RhythmSchedule
 from ecgdvc.networks.validation import validation_loss
 from ecgdvc.pretrained.runtime import standing_in
 from ecgdvc.training.device import is_main_process
 from ecgdvc.training.run import Run, TrainingSettings
-from ecgdvc.training.schedule import Schedule
 from ecgdvc.training.stepwise import fit_stepwise
 from ecgdvc.training.trainer import seed_run
 from stages.layout import CURVES, RHYTHM_BASE, SHIPPED
 from stages.params import Params
 from stages.runner import run
 from stages.shipped.rhythm_corpus import Corpora, Wanted
+from stages.shipped.rhythm_settings import RhythmBase
 
 _VALIDATION_BATCHES = 20
 
 
 def main(params: Params) -> None:
-    training = Run(params.section("training", TrainingSettings), CURVES / "rhythm_base")
+    schedule = params.section("rhythm.base", RhythmBase)
+    shared = params.section("training", TrainingSettings)
+    own = shared.model_copy(update={"precision": schedule.precision or shared.precision})
+    training = Run(own, CURVES / "rhythm_base")
     seed_run(training)
     network = RhythmNet(params.value("rhythm.train.units"))
     with standing_in(detector=SHIPPED / "detector.onnx"):
@@ -38,7 +42,7 @@ def main(params: Params) -> None:
             network,
             Corpora().of_strips,
             lambda span: span.trains() and span.fold is None,
-            params.section("rhythm.base", Schedule),
+            schedule,
             training,
         )
     if is_main_process():
@@ -51,7 +55,7 @@ def fit(
     network: RhythmNet,
     corpus_of: Callable[[Wanted], Corpus],
     trains: Wanted,
-    schedule: Schedule,
+    schedule: RhythmSchedule,
     training: Run,
 ) -> Corpus:
     """Fit on the records that `trains` accepts, and return them. Validation only draws curves."""

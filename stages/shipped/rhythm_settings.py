@@ -1,5 +1,7 @@
 """The shape of the `rhythm` section of params.yaml."""
 
+from typing import Literal
+
 from pydantic import Field, PositiveInt, field_validator
 
 from ecgdvc.analysis.rhythm.names import RHYTHMS
@@ -7,7 +9,7 @@ from ecgdvc.analysis.rhythm.settings import DecoderSettings, shipped_settings
 from ecgdvc.core.rhythm_classes import CONDUCTION
 from ecgdvc.core.settings import Settings
 from ecgdvc.datasets.sources.splits import RecordName
-from ecgdvc.training.schedule import Schedule
+from ecgdvc.networks.rhythm.training.schedule import RhythmSchedule
 from stages.params import Params
 
 
@@ -17,14 +19,18 @@ class RhythmData(Settings):
     same_person: dict[str, list[list[RecordName]]] = {}  # by dataset
 
 
-class RhythmTraining(Schedule):
+class RhythmBase(RhythmSchedule):
+    precision: Literal["32-true", "bf16-mixed"] | None = None  # in place of `training.precision`
+
+
+class RhythmTraining(RhythmSchedule):
     units: PositiveInt
     quantise: bool = False
 
 
 class RhythmSettings(Settings):
     data: RhythmData
-    base: Schedule | None = None  # only the shipped pipeline asks for it
+    base: RhythmBase | None = None  # only the shipped pipeline asks for it
     train: RhythmTraining
     decoder: DecoderSettings | None = None  # by default, the shipped settings
 

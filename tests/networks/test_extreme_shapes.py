@@ -49,6 +49,16 @@ def test_a_mark_falls_on_the_qrs_however_tall_the_spike(real, fs_hz, height, lea
     assert "V" not in result.labels
 
 
+@pytest.mark.parametrize("speed", [1, 1.2])
+@pytest.mark.parametrize("height", [0.7, 1, -0.7, -1])
+def test_a_sharp_qrs_before_a_tall_t_wave_is_not_pacing(real, height, speed):
+    signal, beats = real
+    rise = np.clip((LAGS_S - 0.03) / 0.03, 0, 1) * (LAGS_S < 0.22) * 0.25
+    t_wave = np.maximum(rise, np.exp(-(((LAGS_S - 0.22) / 0.06) ** 2)))
+    result = ecgdvc.classify(signal + height * at_each(beats, t_wave, len(signal)), 360 * speed)
+    assert set(result.labels) == {"N"} and [s["rhythm"] for s in result.rhythms] == ["sinus"]
+
+
 @pytest.mark.parametrize("height", [0.6, 1, -1])
 def test_an_st_segment_as_high_as_the_r_wave_stays_readable(real, height):
     signal, beats = real

@@ -14,6 +14,9 @@ from ecgdvc.core.labels import N
 from ecgdvc.datasets.composition.augmentation.draws import log_uniform, weighted
 from ecgdvc.datasets.composition.augmentation.noise import Noise
 from ecgdvc.datasets.composition.clocks.composer import compose
+from ecgdvc.datasets.composition.clocks.episodes import ventricular_tachycardia
+from ecgdvc.datasets.composition.clocks.heart import Heart
+from ecgdvc.datasets.composition.clocks.rendering import render
 from ecgdvc.datasets.composition.clocks.resting import Donors
 from ecgdvc.datasets.composition.excerpts.rr_series import RrSeries
 from ecgdvc.datasets.composition.stretches import disturbances
@@ -23,11 +26,12 @@ from ecgdvc.networks.detector.detection import detect
 from ecgdvc.networks.detector.normalisation import frame_peaks
 from ecgdvc.networks.rhythm.inference import shrinkage, timing
 from ecgdvc.networks.rhythm.training import corpus as real
+from ecgdvc.networks.rhythm.training import shapes
+from ecgdvc.networks.rhythm.training.schedule import RhythmSchedule
 from ecgdvc.networks.rhythm.training.targets import Targets, as_flags, targets_of
 from ecgdvc.signal.conditioning import Conditioned
 from ecgdvc.signal.masks import holding
-from ecgdvc.signal.resample import FRAME, FS_HZ, frames_in
-from ecgdvc.training.schedule import Schedule
+from ecgdvc.signal.resample import FRAME, FRAME_S, FS_HZ, frames_in
 
 WINDOW_FRAMES = frames_in(10)  # a resting ECG's length
 _STRETCH_FRAMES = frames_in(20)
@@ -46,8 +50,8 @@ LEAD_SETS = {
 # Of a resting ECG's I, II, V1 and V5: each alone, then III, aVF and aVR.
 _USUAL_LEADS = np.array([*np.eye(4), [-1, 1, 0, 0], [-0.5, 1, 0, 0], [-0.5, -0.5, 0, 0]])
 _USUAL_LEAD_ODDS = np.cumsum([0.25, 0.22, 0.07, 0.08, 0.03, 0.03, 0.02])  # the rest are mixtures
-_NEAR_SPEEDS, _FAST_SINUS_BPM, _MOST_SPEED = (0.84, 1.2), (115, 195), 3.6
-_CUTOFFS_HZ = (18.0, 26.0, 50.0, 50.0)
+_NEAR_SPEEDS, _FAST_SINUS_BPM, _MOST_SPEED = (0.84, 1.2), (85, 195), 3.6
+_CUTOFFS_HZ, _SLOW_WAVE_CUTOFFS_HZ = (18.0, 26.0, 50.0, 50.0), (8.0, 12.0, 18.0)
 _NO_PULSE = one_of("vt", "vf", "asystole")
 _NOT_SHRUNK = 0.6
 
@@ -60,8 +64,8 @@ class _Prepared(NamedTuple):
 
 
 class _Stretches:
-    def __init__(self, corpus: real.Corpus, generated_share: float, rng: Generator) -> None:
-        self.rng, self.generated_share = rng, generated_share
+    def __init__(self, corpus: real.Corpus, schedule: RhythmSchedule, rng: Generator) -> None:
+        self.rng, self.generated_share, self.mimics = rng, schedule.generated_share, schedule.mimics
         self.noise, self.dry = Noise(corpus.noise, rng), StripBank(corpus.supplements)
         self.donors = Donors(corpus.resting, corpus.hand_held)
         self.series = RrSeries(corpus.supplements)
@@ -83,6 +87,8 @@ class _Stretches:
     def draw(self, leads: int, shares: dict[str, float]) -> _Prepared:
         rng = self.rng
         if self.donors.hosts and rng.random() < self.generated_share:
+            if rng.random() < self.mimics.lasting_vt:
+                return self._disturbed(self._lasting_vt(leads), 0.7)
             stretch = compose(self.donors, self.series, self._mixing(leads), _STRETCH_FRAMES, rng)
             if rng.random() < 0.25:
                 stretch = stretch.played_at(1, rng.choice(_CUTOFFS_HZ[:2]))
@@ -92,6 +98,8 @@ class _Stretches:
         if source != "fast_sinus":
             stretch = self._at_a_near_rate(stretch)
         _scale_to_qrs_height(stretch)
+        if source in ("long", "strip") and rng.random() < self.mimics.late_waves:
+            shapes.add_late_waves(stretch, rng)
         return self._disturbed(stretch, 0.35 if source in ("strip", "alarm") else 0.7)
 
     def _mixing(self, leads: int) -> NDArray[np.float32]:
@@ -132,6 +140,13 @@ class _Stretches:
         speed = self.rng.uniform(*_FAST_SINUS_BPM) / own_bpm
         return stretch.played_at(min(speed, _MOST_SPEED), self.rng.choice(_CUTOFFS_HZ))
 
+    def _lasting_vt(self, leads: int) -> Stretch:
+        """Deep in an episode, with no onset in sight, only the slow waves tell VT from SVT."""
+        heart = Heart(self.rng)
+        ventricular_tachycardia(heart, _STRETCH_FRAMES * FRAME_S + 0.5)
+        stretch = render(heart, self.donors, self._mixing(leads), _STRETCH_FRAMES)
+        return stretch.played_at(1, self.rng.choice(_SLOW_WAVE_CUTOFFS_HZ))
+
     def _at_a_near_rate(self, stretch: Stretch) -> Stretch:
         if self.rng.random() < 0.5 or stretch.somewhere[0]:
             return stretch
@@ -144,6 +159,10 @@ class _Stretches:
         def befalls(chance: float) -> bool:
             return rng.random() < severity * chance
 
+        if is_calm and befalls(self.mimics.repolarisation):
+            shapes.raise_repolarisation(stretch, rng)
+        elif is_calm and befalls(self.mimics.spikes):
+            shapes.add_towering_spikes(stretch, rng)
         if is_calm and befalls(0.05):
             disturbances.add_tremor(stretch, rng)
         elif is_calm and self.ventricular and befalls(0.025):
@@ -162,7 +181,7 @@ class _Stretches:
             disturbances.clip(stretch, rng)
         if stretch.somewhere[0] == 0 and befalls(0.09):
             disturbances.disconnect(stretch, self.noise)
-        elif stretch.somewhere[0] == 0 and is_calm and befalls(0.025):
+        elif stretch.somewhere[0] == 0 and is_calm and befalls(self.mimics.saturation):
             disturbances.saturate(stretch, rng)
         if len(stretch.signal) > 1 and befalls(0.12):
             disturbances.spoil_a_lead(stretch, self.noise)
@@ -197,10 +216,10 @@ def _prepared(stretch: Stretch, rng: Generator) -> _Prepared:
 
 
 def rhythm_batches(
-    corpus: real.Corpus, schedule: Schedule, rng: Generator
+    corpus: real.Corpus, schedule: RhythmSchedule, rng: Generator
 ) -> Iterator[dict[str, NDArray]]:
     """Endless batches, with the arguments of `RhythmNet.loss`."""
-    stretches, sets = _Stretches(corpus, schedule.generated_share, rng), {}
+    stretches, sets = _Stretches(corpus, schedule, rng), {}
     for name, (leads, share, sources) in LEAD_SETS.items():
         count, draw = (
             max(round(share * schedule.windows), 1),
