@@ -17,7 +17,6 @@ from ecgdvc.analysis.beats.plausibility import rate_warnings
 from ecgdvc.analysis.diary.given import Events, Start, with_diary
 from ecgdvc.analysis.measures.beat_waves import beat_waves
 from ecgdvc.analysis.result import Classification as Classification
-from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.unlabelled import measure_intervals_alone
 from ecgdvc.core.recording import Recording
 from ecgdvc.errors import EcgdvcError
@@ -98,12 +97,10 @@ def classify(
     warnings = [*opened.warnings, *outside, *rate_warnings(opened, found), *found.warnings]
     warnings += model_warnings(model)
     if labels:
-        from ecgdvc.analysis.beats.adaptation import adapt
+        from ecgdvc.analysis.beats.adaptation import adapt_with_rhythms
 
         given, unmatched = match_labels(found, labels)
-        adapted, evidence = adapt(found, given), found.evidence
-        if evidence is not None:
-            adapted = with_rhythms(adapted, evidence, slice(None) if model_folder(model) else given)
+        adapted = adapt_with_rhythms(found, given, keep_all=bool(model_folder(model)))
         found = replace(adapted, embeddings=None, evidence=None)
         warnings += unmatched
     elif labels is not None:

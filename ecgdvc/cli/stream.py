@@ -101,15 +101,17 @@ def _blocks(arrivals: Iterator[list[bytes]]) -> Iterator["ArrayLike"]:
     yield np.broadcast_to(np.float32(np.nan), (number, leads))
     bad_in_a_row = 0
     for lines in chain([opening], arrivals):
-        if cells := _cells_if_all_good(lines, leads):
+        if (block := _block_if_all_good(lines, leads)) is not None:
             number, bad_in_a_row = number + len(lines), 0
-        else:
-            for row in map(_row, lines):
-                number, bad_in_a_row = number + 1, 0 if len(row) == leads else bad_in_a_row + 1
-                if bad_in_a_row:
-                    _warn(number, bad_in_a_row, "one number" if leads == 1 else f"{leads} numbers")
-                cells += [math.nan] * leads if bad_in_a_row else row
-        yield np.fromiter(cells, float, len(cells)).reshape(-1, leads)
+            yield block
+            continue
+        rows = []
+        for row in map(_row, lines):
+            number, bad_in_a_row = number + 1, 0 if len(row) == leads else bad_in_a_row + 1
+            if bad_in_a_row:
+                _warn(number, bad_in_a_row, "one number" if leads == 1 else f"{leads} numbers")
+            rows.append([math.nan] * leads if bad_in_a_row else row)
+        yield rows
 
 
 def _opening(arrivals: Iterator[list[bytes]]) -> tuple[int, list[bytes]]:
@@ -130,18 +132,19 @@ def _opening(arrivals: Iterator[list[bytes]]) -> tuple[int, list[bytes]]:
     return skipped, opening
 
 
-def _cells_if_all_good(lines: list[bytes], leads: int) -> list[float]:
-    """Every number of `lines`, several times quicker than by row. Empty if any line is bad."""
+def _block_if_all_good(lines: list[bytes], leads: int) -> "ArrayLike | None":
+    """Every row of `lines`, several times quicker than one by one. None if any line is bad."""
+    import numpy as np
+
     text = b"\n".join([*lines, b""])
-    separators = text.translate(None, _NO_SEPARATORS)
-    if separators != (b"," * (leads - 1) + b"\n") * len(lines):
-        return []
+    if text.translate(None, _NO_SEPARATORS) != (b"," * (leads - 1) + b"\n") * len(lines):
+        return None
     try:
-        cells = list(map(float, text.replace(b"\n", b",").split(b",")[:-1]))
+        cells = np.fromiter(map(float, text.replace(b"\n", b",").split(b",")[:-1]), float)
     except ValueError:
-        return []
-    is_good = max(map(len, lines)) < _LONGEST_LINE and not any(map(math.isinf, cells))
-    return cells if is_good else []
+        return None
+    is_good = max(map(len, lines)) < _LONGEST_LINE and not np.isinf(cells).any()
+    return cells.reshape(-1, leads) if is_good else None
 
 
 def _warn(number: int, in_a_row: int, expected: str) -> None:

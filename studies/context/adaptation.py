@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgdvc.analysis.beats.adaptation import adapt, suggest
+from ecgdvc.analysis.beats.adaptation import adapt_with_rhythms, suggest
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.beats.labelling import label_beats
-from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.core.labels import CLASSES
 from ecgdvc.scoring.ec57 import Matrix
 from ecgdvc.scoring.metrics import confusion, scores
@@ -65,8 +64,7 @@ def answers(classes: NDArray[np.int64], indices: Iterable[int]) -> Given:
 def before_and_after(beats: LabelledBeats, classes: NDArray[np.int64], given: Given) -> Matrix:
     """Two confusion matrices, of the beats whose labels were not given."""
     scored = np.setdiff1d(np.arange(len(classes)), list(given))
-    assert beats.evidence is not None
-    both = (beats, with_rhythms(adapt(beats, given), beats.evidence, given))  # as `classify` does
+    both = (beats, adapt_with_rhythms(beats, given))
     return np.array([confusion(classes[scored], each.classes[scored]) for each in both])
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.core.labels import CLASSES, F, N, V
 from ecgdvc.errors import EcgdvcError, unknown_choice
 
@@ -54,6 +55,16 @@ def adapt(beats: LabelledBeats, given: Mapping[int, str]) -> LabelledBeats:
     probabilities = softmax(logits, axis=1)
     probabilities[indices] = targets
     return replace(beats, probabilities=probabilities)
+
+
+def adapt_with_rhythms(
+    beats: LabelledBeats, given: Mapping[int, str], keep_all: bool = False
+) -> LabelledBeats:
+    """`adapt`, and decode again. No rhythm overrules a `given` beat or, with `keep_all`, any."""
+    adapted = adapt(beats, given)
+    if beats.evidence is None:
+        return adapted
+    return with_rhythms(adapted, beats.evidence, slice(None) if keep_all else given)
 
 
 def suggest(beats: LabelledBeats, given: Mapping[int, str], count: int) -> list[int]:

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
-from ecgdvc.core.labels import CLASSES, F, N, Q, S, V
+from ecgdvc.core.labels import F, N, Q, S, V
 from ecgdvc.models.context.inputs import TEMPLATE_SPAN
 
 _LEAST = 1e-4  # keeps either network from being sure beyond the other's reach
 _SUREST = -np.log(_LEAST)
 _PIECE_BEATS = 1 << 16
+_ECTOPIC = [S, V]
 
 
 def with_second_opinion(
@@ -30,18 +31,17 @@ def with_second_opinion(
         beats_seen: How many of this patient's the classifier had to compare them with.
         settings: The weights and shifts.
     """
+    weights, shifts = (
+        np.array([np.interp(beats_seen, [0, TEMPLATE_SPAN], by_class[x]) for x in "SV"], np.float32)
+        for by_class in (settings.ectopy_weights, settings.ectopy_shifts)
+    )
     weighed = probabilities + np.float32(_LEAST)
     for first in range(0, len(weighed), _PIECE_BEATS):
         own = slice(first, first + _PIECE_BEATS)
         # It is not taught fusion and paced beats, so it has no view of those.
-        has_view = 1 - probabilities[own, F] - probabilities[own, Q]
-        rows = weighed[own]
-        for logits, ectopic in zip(ectopy[own].T, (S, V), strict=True):
-            weight, shift = (
-                np.float32(np.interp(beats_seen, [0, TEMPLATE_SPAN], by_class[CLASSES[ectopic]]))
-                for by_class in (settings.ectopy_weights, settings.ectopy_shifts)
-            )
-            gap = (logits + shift).clip(-_SUREST, _SUREST) - np.log(rows[:, ectopic] / rows[:, N])
-            rows[:, ectopic] *= np.exp(weight * has_view * gap)
+        has_view = 1 - probabilities[own, F, None] - probabilities[own, Q, None]
+        rows, logits = weighed[own], (ectopy[own] + shifts).clip(-_SUREST, _SUREST)
+        gaps = logits - np.log(rows[:, _ECTOPIC] / rows[:, N, None])
+        rows[:, _ECTOPIC] *= np.exp(weights * has_view * gaps)
         rows /= rows.sum(axis=1, keepdims=True)
     return weighed

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from ecgdvc.analysis.rhythm.names import CLASSES_OF
 from ecgdvc.analysis.rhythm.tachycardia import wave_peaks, wave_periods
 from ecgdvc.core.rhythm_classes import RHYTHM_CLASSES
 from ecgdvc.networks.detector.detection import Detection
@@ -28,6 +30,7 @@ Evidence = NDArray[np.void]
 
 _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
+_MEMBERSHIP = np.array([[name in own for own in CLASSES_OF] for name in RHYTHM_CLASSES], np.float32)
 _LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
 _PIECE_FRAMES = 1 << 16
 
@@ -69,8 +72,13 @@ def evidence_of(log_chances: NDArray[np.floating]) -> Evidence:
 
 def chance_of(evidence: Evidence, *classes: str) -> NDArray[np.float32]:
     """For each frame, the network's probability that it is any of those `RHYTHM_CLASSES`."""
-    columns = (evidence["surprise"][:, RHYTHM_CLASSES.index(name)] for name in classes)
-    return sum((_CHANCES[column] for column in columns), np.zeros(len(evidence), np.float32))
+    surprise = evidence["surprise"]
+    return reduce(np.add, (_CHANCES.take(surprise[:, RHYTHM_CLASSES.index(x)]) for x in classes))
+
+
+def rhythm_chances(evidence: Evidence) -> NDArray[np.float32]:
+    """A row per frame, and the network's probability for each of `names.RHYTHMS`."""
+    return _CHANCES.take(evidence["surprise"]) @ _MEMBERSHIP
 
 
 def is_ventricular(evidence: Evidence) -> Mask:

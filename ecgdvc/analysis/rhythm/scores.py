@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ecgdvc.analysis.rhythm import names
 from ecgdvc.analysis.rhythm.episodes import chains
-from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of
+from ecgdvc.analysis.rhythm.evidence import Evidence, chance_of, rhythm_chances
 from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.runs import Run
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
@@ -46,7 +46,7 @@ class FrameScores:
     def of(self, frames: slice) -> NDArray[np.float32]:
         """A row per frame, and a column for each of `names.RHYTHMS`."""
         evidence = self._evidence[frames]
-        chances = np.column_stack([chance_of(evidence, *classes) for classes in names.CLASSES_OF])
+        chances = rhythm_chances(evidence)
         chances[:, names.OTHER] = self._settings.other_chance or 1e-9
         scores = np.log(chances) - self._costs
         # How a long stillness began decides what it is, so the rest of it favours neither.
@@ -89,7 +89,7 @@ class FrameScores:
     def _change_nats(self, start: int, stop: int) -> float:
         """Of the likeliest rhythm in those frames, if that is one of `_HOSTS`."""
         own = self._evidence[max(start, 0) : stop]
-        likeliest = int(np.argmax([chance_of(own, *each).sum() for each in names.CLASSES_OF]))
+        likeliest = int(rhythm_chances(own).sum(axis=0).argmax())
         is_host = len(own) and likeliest in _HOSTS
         return self._settings.rhythms[names.RHYTHMS[likeliest]].change_nats if is_host else 0
 
