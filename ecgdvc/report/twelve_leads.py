@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ecgdvc.analysis.measures.conduction import standard_name
+from ecgdvc.analysis.beats.main_leads import standard_name
 from ecgdvc.report.paper import Paper
 from ecgdvc.report.traces import MM_PER_S, Lead
 

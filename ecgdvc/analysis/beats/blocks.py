@@ -78,7 +78,7 @@ def read_block(
     wide = (frames.start - MARGIN_FRAMES, frames.stop + MARGIN_FRAMES)
     conditioned = condition(recording.source, recording.fs_hz, *wide)
     first = conditioned.first_frame
-    found, aside = detect_on_good_leads(conditioned)
+    found, aside = detect_on_good_leads(conditioned, names=recording.leads)
     reading = read_rhythm(conditioned, found)
     positions = reading.positions + first * FRAME if marks is None else marks
     ends = [frames.start * FRAME, frames.stop * FRAME]

@@ -1,5 +1,7 @@
 """The shipped classifier's verdict on a run of beats, as `classify` and the stream both get it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +21,7 @@ def judge_beats(
     *,
     usual: Usual | None = None,
     embed: bool = False,
+    names: Sequence[str] = (),
 ) -> shipped.Judgement:
     """Judge the `wanted` beats. The others are their context.
 
@@ -29,8 +32,9 @@ def judge_beats(
         wanted: At least one beat.
         usual: See `describe`.
         embed: Give the points that adaptation needs as `features`, which is otherwise empty.
+        names: Of the leads, if they have any.
     """
-    context = on_good_leads(describe(windows, rr_s, usual), aside)
+    context = on_good_leads(describe(windows, rr_s, usual), aside, names)
     # Adaptation tells beats apart by their own shapes, so there it reads them all once more.
     judged = shipped.judge(context, wanted.start, wanted.stop, stand_ins(context))
     points = judged.features[:, :0]

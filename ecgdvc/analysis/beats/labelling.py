@@ -103,17 +103,18 @@ def read_undecoded(
 
     # The pool starts no thread until it is given a job, and a strip is over too soon to limit.
     limit = one_blas_thread() if ranges[1:] else nullcontext()
-    with Gathered(recording) as gathered, ThreadPoolExecutor(threads) as pool, limit:
-        spread: Any = partial(map_ahead, pool, ahead=2 * threads) if threads > 1 else map
-        blocks = noted(spread(partial(read_block, recording, marks=marks, waves=waves), ranges))
-        if other is None or embed:  # adaptation needs the shipped classifier's embeddings
-            chunks = _chunks(blocks, len(recording.leads), bridge_gaps=marks is not None)
-            for judged in spread(lambda chunk: judge_beats(*chunk, embed=embed), chunks):
-                gathered.add_judged(judged)
-        else:
-            for _ in blocks:
-                pass
-        pool.shutdown()
+    judge = partial(judge_beats, embed=embed, names=recording.leads)
+    with Gathered(recording) as gathered:
+        with limit, ThreadPoolExecutor(threads) as pool:
+            spread: Any = partial(map_ahead, pool, ahead=2 * threads) if threads > 1 else map
+            blocks = noted(spread(partial(read_block, recording, marks=marks, waves=waves), ranges))
+            if other is None or embed:  # adaptation needs the shipped classifier's embeddings
+                chunks = _chunks(blocks, len(recording.leads), bridge_gaps=marks is not None)
+                for judged in spread(lambda chunk: judge(*chunk), chunks):
+                    gathered.add_judged(judged)
+            else:
+                for _ in blocks:
+                    pass
         return_freed_memory(recording)
         return _assembled(gathered, recording, other, positions is not None, embed, waves)
 

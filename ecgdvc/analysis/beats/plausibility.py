@@ -98,7 +98,7 @@ def _trial(recording: Recording, fs_hz: float) -> tuple[float, Recording]:
     """The middle of the recording as if it were sampled at `fs_hz`, after its quality then."""
     middle, half = recording.n_samples // 2, int(_TRIAL_S * fs_hz / 2)
     excerpt = replace(recording, source=recording.block(middle - half, middle + half), fs_hz=fs_hz)
-    found, _ = detect_on_good_leads(condition(excerpt.source, fs_hz))
+    found, _ = detect_on_good_leads(condition(excerpt.source, fs_hz), names=recording.leads)
     quality = found.quality[(found.positions // FRAME).astype(np.intp)]
     return _likeness_to_an_ecg(quality, found.unreadable.mean()), excerpt
 

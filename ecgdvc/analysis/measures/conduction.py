@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgdvc.analysis.beats.labelled import LabelledBeats
+from ecgdvc.analysis.beats.main_leads import standard_name
 from ecgdvc.analysis.measures.averaged import averaged_beat
 from ecgdvc.analysis.measures.nn import LEAST_QUALITY
 from ecgdvc.analysis.rhythm.best_path import best_path
@@ -77,11 +78,6 @@ def blocked_branch(recording: Recording, samples: NDArray[np.int64]) -> str | No
     qrs = average.leads[lead, onset : offset + 1] - average.leads[lead, onset]
     lean = _FACING[names[lead]] * qrs[_LATE_QRS].sum() / (_LATE_QRS.stop - _LATE_QRS.start)
     return None if abs(lean) <= _LEAST_LEAN * np.abs(qrs).max() else "right" if lean > 0 else "left"
-
-
-def standard_name(name: str) -> str:
-    """A lead's name in capitals, without the first word of "ECG V1" or "Lead I"."""
-    return name.upper().removeprefix("ECG").removeprefix("LEAD").strip(" _-")
 
 
 def _steady(margins: NDArray[np.float32]) -> NDArray[np.bool_]:

@@ -5,6 +5,7 @@ import pytest
 import wfdb
 
 import ecgdvc
+from ecgdvc.analysis.beats.main_leads import main_leads
 from ecgdvc.core.annotations import Annotations
 from ecgdvc.core.recording import Recording
 from ecgdvc.datasets.sources.simulate import simulate
@@ -90,3 +91,28 @@ def test_a_mark_at_the_records_very_end_is_dropped_with_a_warning(
     status, _, errors = command("classify", path, "--beats", "atr", "--out", tmp_path / "out")
     assert status == 0 and "1 of 3 annotated beats lie past the end" in errors
     assert json.loads((tmp_path / "out/rec.summary.json").read_text())["beats"] == 2
+
+
+TWELVE = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
+
+
+@pytest.mark.parametrize(
+    ("names", "chosen"),
+    [
+        (TWELVE, {"I", "II", "V1", "V5"}),
+        ([f"ECG {x}" for x in reversed(TWELVE)], {"ECG I", "ECG II", "ECG V1", "ECG V5"}),
+        ([f"ch{n}" for n in range(12)], {"ch0", "ch1", "ch6", "ch10"}),
+        (TWELVE[:6], {"I", "II", "aVR", "aVL"}),
+        (["V2", "V3", "V4"], {"V2", "V3", "V4"}),
+    ],
+)
+def test_the_networks_read_the_leads_that_they_learnt_from(names, chosen):
+    assert {names[place] for place in main_leads(names)} == chosen
+
+
+def test_twelve_good_leads_give_the_labels_of_the_main_four():
+    two = simulate(3, 120)[0].signal
+    angles = np.linspace(0, 1.4, 12)
+    twelve = Recording(two @ np.float32([np.cos(angles), np.sin(angles)]), 360, TWELVE, "mV")
+    four = Recording(twelve.signal[:, [0, 1, 6, 10]], 360, ("I", "II", "V1", "V5"), "mV")
+    assert agreement(ecgdvc.classify(twelve), ecgdvc.classify(four)) == 1
