@@ -68,7 +68,6 @@ rhythm:
     weight_decay: 0.025
     generated_share: 0.48  # of the stretches, which are composed of P waves and QRS-Ts
     mimics: {late_waves: 0.1}  # ecgdvc/networks/rhythm/training/schedule.py has the others
-    precision: bf16-mixed  # a quarter quicker where the processor has it; elsewhere use 32-true
   train:  # then on everyone
     steps: 7000
     windows: 64

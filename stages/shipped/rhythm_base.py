@@ -25,16 +25,12 @@ from stages.layout import CURVES, RHYTHM_BASE, SHIPPED
 from stages.params import Params
 from stages.runner import run
 from stages.shipped.rhythm_corpus import Corpora, Wanted
-from stages.shipped.rhythm_settings import RhythmBase
 
 _VALIDATION_BATCHES = 20
 
 
 def main(params: Params) -> None:
-    schedule = params.section("rhythm.base", RhythmBase)
-    shared = params.section("training", TrainingSettings)
-    own = shared.model_copy(update={"precision": schedule.precision or shared.precision})
-    training = Run(own, CURVES / "rhythm_base")
+    training = Run(params.section("training", TrainingSettings), CURVES / "rhythm_base")
     seed_run(training)
     network = RhythmNet(params.value("rhythm.train.units"))
     with standing_in(detector=SHIPPED / "detector.onnx"):
@@ -42,7 +38,7 @@ def main(params: Params) -> None:
             network,
             Corpora().of_strips,
             lambda span: span.trains() and span.fold is None,
-            schedule,
+            params.section("rhythm.base", RhythmSchedule),
             training,
         )
     if is_main_process():

@@ -1,7 +1,5 @@
 """The shape of the `rhythm` section of params.yaml."""
 
-from typing import Literal
-
 from pydantic import Field, PositiveInt, field_validator
 
 from ecgdvc.analysis.rhythm.names import RHYTHMS
@@ -19,10 +17,6 @@ class RhythmData(Settings):
     same_person: dict[str, list[list[RecordName]]] = {}  # by dataset
 
 
-class RhythmBase(RhythmSchedule):
-    precision: Literal["32-true", "bf16-mixed"] | None = None  # in place of `training.precision`
-
-
 class RhythmTraining(RhythmSchedule):
     units: PositiveInt
     quantise: bool = False
@@ -30,7 +24,7 @@ class RhythmTraining(RhythmSchedule):
 
 class RhythmSettings(Settings):
     data: RhythmData
-    base: RhythmBase | None = None  # only the shipped pipeline asks for it
+    base: RhythmSchedule | None = None  # only the shipped pipeline asks for it
     train: RhythmTraining
     decoder: DecoderSettings | None = None  # by default, the shipped settings
 
