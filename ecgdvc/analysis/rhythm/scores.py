@@ -40,7 +40,9 @@ class FrameScores:
         self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
         self._favour = np.zeros(len(evidence), np.float16)
         for run in runs:
-            if run.rhythm is not None:
+            # A long stillness is magnified until its ripples are marked as V beats.
+            are_ripples = self._forgotten[beats.frames[run.beats]] & ~beats.fixed[run.beats]
+            if run.rhythm is not None and not are_ripples.all():
                 self._add(run, run.rhythm, beats)
 
     def of(self, frames: slice) -> NDArray[np.float32]:
@@ -49,15 +51,17 @@ class FrameScores:
         chances = rhythm_chances(evidence)
         chances[:, names.OTHER] = self._settings.other_chance or 1e-9
         scores = np.log(chances) - self._costs
-        # How a long stillness began decides what it is, so the rest of it favours neither.
-        either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])
-        forgotten, after_arrest = self._forgotten[frames], self._after_arrest[frames]
-        scores[forgotten, names.ASYSTOLE] = scores[forgotten, names.UNREADABLE] = either[forgotten]
-        scores[after_arrest, names.ASYSTOLE] = either[after_arrest]
-        scores[after_arrest, names.UNREADABLE] = either[after_arrest] - 1
+        after_arrest = self._after_arrest[frames]
+        either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])[after_arrest]
+        scores[after_arrest, names.ASYSTOLE] = either
+        scores[after_arrest, names.UNREADABLE] = either - 1
 
         # A pacemaker's futile spikes are marked too, so marks count against asystole but allow it.
         scores[~self._silent[frames], names.ASYSTOLE] -= self._settings.beats_nats_per_s * FRAME_S
+
+        # How a long stillness began decides what it is, so the rest favours none of the three.
+        forgotten = np.ix_(self._forgotten[frames], names.BEATLESS)
+        scores[forgotten] = np.log(chances[forgotten].sum(axis=1, keepdims=True))
 
         favoured, favour = self._favoured[frames], self._favour[frames]
         scores[np.arange(len(scores)), favoured] += favour
@@ -106,7 +110,7 @@ def _long_gaps(beats: Beats, frame_count: int) -> Mask:
 
 
 def _long_stillness(evidence: Evidence, settings: DecoderSettings) -> tuple[Mask, Mask]:
-    """The still frames whose onset the network no longer sees, and those soon after an arrest.
+    """The still frames whose onset the network no longer sees, or else that follow an arrest.
 
     A shock or chest compressions lie between VF and asystole, so there artefact is no sign of a
     loose electrode.
@@ -117,4 +121,4 @@ def _long_stillness(evidence: Evidence, settings: DecoderSettings) -> tuple[Mask
         before = slice(max(first - frames_in(settings.arrest_s), 0), first)
         pulseless = after_arrest[before] | (chance_of(evidence[before], "vt", "vf") > _SURE)
         after_arrest[first:stop] = np.count_nonzero(pulseless) * FRAME_S >= names.ASYSTOLE_S
-    return forgotten, after_arrest
+    return forgotten & ~after_arrest, after_arrest

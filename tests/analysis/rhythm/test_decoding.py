@@ -152,6 +152,19 @@ def test_a_long_stillness_is_whatever_it_began_as():
     assert "asystole" not in rhythms(decoded(parts, **later | {"unreadable": (20.25, 119, 0.95)}))
 
 
+def test_marked_ripples_deep_in_an_asystole_are_not_vf():
+    parts = [("N" * 20, 1), ("N", 30), ("V" * 40, 0.5), ("N", 30), ("N" * 20, 1)]
+    quiet = {"unreadable_flag": (21, 99, 1), "still": (21, 99, 1), "vf": (50, 70, 0.55)}
+    ripples = decoded(parts, asystole=(20.25, 50, 0.9), unreadable=(70, 99, 0.9), **quiet)
+    assert rhythms(ripples) == ["sinus", "asystole", "sinus"]
+
+
+def test_vf_that_grows_fine_stays_vf():
+    parts = [("N" * 20, 1), ("N", 100), ("N" * 20, 1)]
+    fine = {"unreadable_flag": (21, 119, 1), "still": (40, 119, 1)}
+    assert rhythms(decoded(parts, vf=(20.25, 120, 0.9), **fine)) == ["sinus", "vf", "sinus"]
+
+
 def test_a_still_lead_soon_after_vf_is_asystole_though_artefact_lies_between():
     parts = [("N" * 20, 1), ("N", 100), ("N" * 20, 1)]
     quiet = {"unreadable": (40, 120, 0.95), "unreadable_flag": (21, 119, 1), "still": (50, 120, 1)}
