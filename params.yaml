@@ -95,8 +95,8 @@ rhythm:
     run_nats_per_s: {V: 24, S: 16}
     least_earliness: 0.12
     abrupt_onset: 0.13
-    ectopy_weights: {S: [1, 0.65], V: [0.75, 0.2]}
-    ectopy_shifts: {S: [-2, 2], V: [-2, 0]}
+    ectopy_weights: {S: [0.9, 0.5], V: [0.75, 0.2]}
+    ectopy_shifts: {S: [-1.2, 1.5], V: [-2, 0]}
     cut_off_s: 0.15
     conduction_logits: {first_degree_block: 0.5, bundle_branch_block: 1, pre_excitation: 1.5}
     beats_nats_per_s: 3
