@@ -37,6 +37,9 @@ DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * FRAME_S
 _UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
 _SAME_BEAT = 0.18 * FS_HZ
+# With so little future in sight, the rhythm network's logit of S falls by about this.
+_LOST_LOGITS = np.array([0.5, 0], np.float32)
+_HASTE = 4  # a stream is to agree with a long recording, so it drops a strip's weights sooner
 _BEAT_KEYS = (*(f"p_{name.lower()}" for name in CLASSES), "quality")
 
 
@@ -132,9 +135,9 @@ class Stream:
         kept = ~self._artefacts(positions, artefact, reading.evidence, first_frame)
         positions, probabilities = positions[kept], probabilities[kept[: len(probabilities)]]
         own_frames = (positions[: len(probabilities)] // FRAME).astype(np.intp) - first_frame
-        ectopy = reading.outputs.ectopy.T[own_frames]
+        ectopy = reading.outputs.ectopy.T[own_frames] + _LOST_LOGITS
         probabilities = with_second_opinion(
-            probabilities, ectopy, len(self._past), shipped_settings()
+            probabilities, ectopy, _HASTE * len(self._past), shipped_settings()
         )
         # Later marks are not judged yet, but without them a slow rhythm would seem to have stopped.
         unjudged = np.eye(len(CLASSES), dtype=np.float32)[[N] * (len(positions) - len(ectopy))]
