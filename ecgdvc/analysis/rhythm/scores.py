@@ -60,7 +60,7 @@ class FrameScores:
         scores[~self._silent[frames], names.ASYSTOLE] -= self._settings.beats_nats_per_s * FRAME_S
 
         # How a long stillness began decides what it is, so the rest favours none of the three.
-        forgotten = np.ix_(self._forgotten[frames], names.BEATLESS)
+        forgotten = np.flatnonzero(self._forgotten[frames])[:, None], list(names.BEATLESS)
         scores[forgotten] = np.log(chances[forgotten].sum(axis=1, keepdims=True))
 
         favoured, favour = self._favoured[frames], self._favour[frames]
