@@ -1,6 +1,7 @@
 import http.client
 import inspect
 import json
+import re
 import runpy
 import socket
 import subprocess
@@ -98,7 +99,12 @@ def test_edits_survive_a_kill_and_are_exported(page, start_command, tmp_path):
     press(page, "l")
     adapted = counts(page)
     assert adapted["Q"] > edited["Q"]
-    expect(page.locator("#changes")).to_contain_text("V → Q")
+    told = dict(edited)
+    for was, now, count in re.findall(r"(\w)\s*→\s*(\w)\s*(\d+)", page.inner_text("#changes")):
+        assert was in "VF"  # only ventricular beats resemble those that were made Q
+        told[was] -= int(count)
+        told[now] += int(count)
+    assert told == adapted
     expect(page.locator(".card.Q").first).to_contain_text("was ")
 
     page.goto("about:blank")
