@@ -6,6 +6,7 @@ network sees only a few seconds, but has met thousands of people, and sees their
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import softmax
 
 from ecgdvc.analysis.rhythm.settings import DecoderSettings
 from ecgdvc.core.labels import F, N, Q, S, V
@@ -40,8 +41,11 @@ def with_second_opinion(
         own = slice(first, first + _PIECE_BEATS)
         # It is not taught fusion and paced beats, so it has no view of those.
         has_view = 1 - probabilities[own, F, None] - probabilities[own, Q, None]
-        rows, logits = weighed[own], (ectopy[own] + shifts).clip(-_SUREST, _SUREST)
-        gaps = logits - np.log(rows[:, _ECTOPIC] / rows[:, N, None])
-        rows[:, _ECTOPIC] *= np.exp(weights * has_view * gaps)
+        rows, logits = weighed[own], ectopy[own].astype(np.float32)
+        held = np.log(rows[:, _ECTOPIC] / rows[:, N, None])
+        gaps = (logits + shifts).clip(-_SUREST, _SUREST) - held
+        ectopic = (rows[:, _ECTOPIC] * np.exp(weights * has_view * gaps)).sum(axis=1, keepdims=True)
+        # Unequal weights could name a beat S that both take for V, so that choice has one weight.
+        rows[:, _ECTOPIC] = ectopic * softmax(held + weights.max() * has_view * (logits - held), 1)
         rows /= rows.sum(axis=1, keepdims=True)
     return weighed

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from ecgdvc.analysis.beats.second_opinion import with_second_opinion
 from ecgdvc.analysis.rhythm.settings import shipped_settings
@@ -31,3 +32,13 @@ def test_it_has_no_say_without_weight_or_on_a_paced_beat():
 def test_it_counts_for_more_where_the_classifier_has_few_beats_to_compare():
     alone, among_many = (weighed([0.9, 0, 0.1, 0, 0], [0.01, 9], (0.9, 0.1), n) for n in (5, 500))
     assert (alone.argmax(), among_many.argmax()) == (2, 0)
+
+
+@pytest.mark.parametrize("beats_seen", [10, 1000])
+def test_a_beat_that_both_networks_take_for_v_rather_than_s_is_never_s(beats_seen):
+    rng = np.random.default_rng(0)
+    own, ectopy = np.sort(rng.uniform(-6, 9, (2, 500, 2)))
+    probabilities = np.zeros((500, 5), np.float32)
+    probabilities[:, :3] = softmax(np.column_stack([np.zeros(500), own]), axis=1)
+    _, s, v, *_ = with_second_opinion(probabilities, ectopy, beats_seen, shipped_settings()).T
+    assert (v > s).all()
