@@ -28,6 +28,15 @@ class Beats:
         lasted_s = self.times_s[own.stop - 1] - self.times_s[own.start]
         return bool(60 * (own.stop - own.start - 1) > TACHYCARDIA_BPM * lasted_s)
 
+    def longest_fast(self, own: slice) -> slice:
+        """The longest stretch of those beats that is a tachycardia. It may be empty."""
+        places = np.arange(own.stop - own.start)
+        behind_s = self.times_s[own] - places * 60 / TACHYCARDIA_BPM
+        # A stretch is fast if its last beat is less far behind that pace than its first.
+        firsts = np.maximum.accumulate(behind_s).searchsorted(behind_s, "right")
+        last = int((places - firsts).argmax())
+        return slice(own.start + min(int(firsts[last]), last + 1), own.start + last + 1)
+
     def earliness(self, beat: int) -> float:
         """The share by which a beat's interval is under the longer of the two before it."""
         rr_s = np.diff(self.times_s[max(beat - 3, 0) : beat + 1])

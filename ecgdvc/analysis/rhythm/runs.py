@@ -38,9 +38,20 @@ def find_runs(beats: Beats, interrupted: Mask, abrupt_onset: float) -> Iterator[
             is_abrupt = beats.step_near(first, 1, quickens=True) >= abrupt_onset
             is_abrupt = is_abrupt or bool(beats.fixed[own].any())
             if beat_class == S:
-                rhythm = names.SVT if is_abrupt and beats.are_fast(own) else None
+                is_svt = is_abrupt and beats.are_fast(own)
+                yield Run(own, S, names.SVT if is_svt else None, is_abrupt)
             elif beat_class == V:
-                rhythm = names.VT if beats.are_fast(own) else names.IDIOVENTRICULAR
+                for part in _by_rate(beats, own):
+                    rhythm = names.VT if beats.are_fast(part) else names.IDIOVENTRICULAR
+                    yield Run(part, V, rhythm, is_abrupt)
             else:
-                rhythm = names.PACED
-            yield Run(own, beat_class, rhythm, is_abrupt)
+                yield Run(own, Q, names.PACED, is_abrupt)
+
+
+def _by_rate(beats: Beats, own: slice) -> list[slice]:
+    """VT often slows before it ends, so a run that is mostly fast is parted from its slow ends."""
+    fast = beats.longest_fast(own)
+    if fast.stop - fast.start < max(RUN_BEATS, (own.stop - own.start) / 2):
+        return [own]
+    parts = slice(own.start, fast.start), fast, slice(fast.stop, own.stop)
+    return [part for part in parts if part.stop - part.start >= RUN_BEATS]

@@ -1,6 +1,6 @@
 """The decoder with its shipped settings, on made-up evidence."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from ecgdvc.analysis.beats.labelled import LabelledBeats
 from ecgdvc.analysis.measures.rhythms import rhythm_summary
 from ecgdvc.analysis.rhythm.best_path import best_path
+from ecgdvc.analysis.rhythm.framed_beats import Beats
 from ecgdvc.analysis.rhythm.spans import with_rhythms
 from ecgdvc.analysis.rhythm.standstill import QrsHeights
 from ecgdvc.analysis.summary import summarise
@@ -90,6 +91,28 @@ def test_a_tachycardia_outlasts_the_classifiers_sight_of_it_and_a_lapse_of_the_n
     )
     assert letters(beats) == "N" * 10 + label * 1000 + "N" * 10
     assert spans(beats)[1] == (rhythm, 10.25, 360.25)
+
+
+@pytest.mark.parametrize(
+    ("slow", "expected"),
+    [("V", ["vt"]), ("VVVV", ["vt", "idioventricular"]), ("V" * 12, ["idioventricular"])],
+)
+def test_vt_that_ends_in_slow_beats_is_still_vt_unless_those_are_most_of_the_run(slow, expected):
+    beats = decoded([("N" * 10, 1), ("VVVV", 0.5), (slow, 1.2), ("N" * 10, 1)])
+    assert rhythms(beats) == ["sinus", *expected, "sinus"]
+    assert letters(beats) == "N" * 10 + "VVVV" + slow + "N" * 10
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_longest_fast_stretch_is_the_longest_of_all(seed):
+    times_s = np.random.default_rng(seed).uniform(0.3, 0.9 + seed / 10, 14).cumsum()
+    beats = Beats(times_s, *np.zeros((4, 14)))
+    fast = [
+        (a, b) for a, b in combinations(range(2, 13), 2) if times_s[b] - times_s[a] < 0.6 * (b - a)
+    ]
+    found = beats.longest_fast(slice(2, 13))
+    assert found.stop - found.start == max((b - a + 1 for a, b in fast), default=0)
+    assert not fast or (found.start, found.stop - 1) in fast
 
 
 def test_s_beats_that_never_came_early_are_normal():
