@@ -1,6 +1,5 @@
 """What one block's signal says of its rhythm, frame by frame, before any beat is classified."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 
@@ -16,7 +15,7 @@ from ecgdvc.networks.detector.normalisation import frame_peaks
 from ecgdvc.networks.detector.readability import lost_leads
 from ecgdvc.networks.rhythm.inference import Outputs, run_rhythm_network
 from ecgdvc.signal.conditioning import Conditioned
-from ecgdvc.signal.masks import Mask
+from ecgdvc.signal.masks import Mask, in_pieces
 from ecgdvc.signal.resample import frames_in
 
 MARGIN_FRAMES = frames_in(64)  # the detector's reach, and then the rhythm network's
@@ -30,9 +29,9 @@ Evidence = NDArray[np.void]
 
 _STEPS_PER_NAT = 25
 _CHANCES = np.exp(-np.arange(256, dtype=np.float32) / _STEPS_PER_NAT)
+_PERCENTS = np.rint(100 * _CHANCES).astype(np.uint8)
 _MEMBERSHIP = np.array([[name in own for own in CLASSES_OF] for name in RHYTHM_CLASSES], np.float32)
-_LIKELY, _AROUND_FRAMES = 0.4, frames_in(1.25)
-_PIECE_FRAMES = 1 << 16
+_LIKELY_PERCENT, _AROUND_FRAMES = 40, frames_in(1.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +82,18 @@ def rhythm_chances(evidence: Evidence) -> NDArray[np.float32]:
 
 def is_ventricular(evidence: Evidence) -> Mask:
     """The frames that may well be VT or VF."""
-    return _in_pieces(
-        lambda own: uniform_filter1d(chance_of(own, "vt", "vf"), _AROUND_FRAMES) > _LIKELY, evidence
-    )
+    percent = _percent_of(evidence, "vt") + _percent_of(evidence, "vf")
+    return in_pieces(uniform_filter1d, percent, _AROUND_FRAMES) >= _LIKELY_PERCENT
 
 
 def is_beatless(evidence: Evidence) -> Mask:
     """The frames in which beats cannot be counted: in noise, and in what is likely VF."""
-    is_vf = _in_pieces(lambda own: chance_of(own, "vf") > 1 - _LIKELY, evidence)
+    is_vf = _percent_of(evidence, "vf") > 100 - _LIKELY_PERCENT
+    if not evidence["unreadable"].any():
+        return is_vf
     return is_vf | (evidence["unreadable"] & ~is_ventricular(evidence))
 
 
-def _in_pieces(test: Callable[[Evidence], Mask], evidence: Evidence) -> Mask:
-    """`test(evidence)`, which takes 20 bytes a frame to work in."""
-    if len(evidence) <= _PIECE_FRAMES:
-        return test(evidence)
-    found = np.empty(len(evidence), bool)
-    for first in range(0, len(evidence), _PIECE_FRAMES):
-        start, stop = max(first - _AROUND_FRAMES, 0), first + _PIECE_FRAMES
-        piece = test(evidence[start : stop + _AROUND_FRAMES])
-        found[first:stop] = piece[first - start : stop - start]
-    return found
+def _percent_of(evidence: Evidence, name: str) -> NDArray[np.uint8]:
+    """`chance_of` in a byte a frame, for a whole recording."""
+    return _PERCENTS[evidence["surprise"][:, RHYTHM_CLASSES.index(name)]]

@@ -40,9 +40,7 @@ class FrameScores:
         self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
         self._favour = np.zeros(len(evidence), np.float16)
         for run in runs:
-            # A long stillness is magnified until its ripples are marked as V beats.
-            are_ripples = self._forgotten[beats.frames[run.beats]] & ~beats.fixed[run.beats]
-            if run.rhythm is not None and not are_ripples.all():
+            if run.rhythm is not None and not self._are_ripples(run, beats):
                 self._add(run, run.rhythm, beats)
 
     def of(self, frames: slice) -> NDArray[np.float32]:
@@ -51,8 +49,10 @@ class FrameScores:
         chances = rhythm_chances(evidence)
         chances[:, names.OTHER] = self._settings.other_chance or 1e-9
         scores = np.log(chances) - self._costs
-        after_arrest = self._after_arrest[frames]
-        either = np.log(chances[:, names.ASYSTOLE] + chances[:, names.UNREADABLE])[after_arrest]
+        after_arrest = np.flatnonzero(self._after_arrest[frames])
+        either = np.log(
+            chances[after_arrest, names.ASYSTOLE] + chances[after_arrest, names.UNREADABLE]
+        )
         scores[after_arrest, names.ASYSTOLE] = either
         scores[after_arrest, names.UNREADABLE] = either - 1
 
@@ -71,6 +71,10 @@ class FrameScores:
         scores[np.outer(evidence["unreadable"] | self._silent[frames], _NEEDS_BEATS)] = BARRED
         scores[evidence["lost"], : names.UNREADABLE] = 2 * BARRED
         return scores
+
+    def _are_ripples(self, run: Run, beats: Beats) -> bool:
+        """A long stillness is magnified until its ripples are marked as V beats."""
+        return bool((self._forgotten[beats.frames[run.beats]] & ~beats.fixed[run.beats]).all())
 
     def _add(self, run: Run, rhythm: int, beats: Beats) -> None:
         nats = self._settings.run_nats_per_s.get(CLASSES[run.beat_class], 0) * FRAME_S

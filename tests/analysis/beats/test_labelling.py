@@ -57,7 +57,7 @@ def test_a_recording_so_long_that_it_waits_on_disk_gets_the_same_labels(monkeypa
     recording, _, _ = patient(2, 600)
     in_memory = label_beats(recording, block_frames=500, waves=True)
     monkeypatch.setattr(gathering, "_LONGEST_IN_MEMORY_S", 599)
-    monkeypatch.setattr("ecgdvc.analysis.rhythm.evidence._PIECE_FRAMES", 37)
+    monkeypatch.setattr("ecgdvc.signal.masks._PIECE", 37)
     monkeypatch.setattr("ecgdvc.analysis.beats.second_opinion._PIECE_BEATS", 41)
     on_disk = label_beats(recording, block_frames=500, waves=True)
     for name in ("samples", "probabilities", "rhythms", "p_waves", "conduction", "wave_lags"):
