@@ -97,6 +97,8 @@ rhythm:
     abrupt_onset: 0.13
     ectopy_weights: {S: [0.9, 0.5], V: [0.75, 0.2]}
     ectopy_shifts: {S: [-1.2, 1.5], V: [-2, 0]}
+    live_shifts: {S: 0.3, V: 0.5}
+    live_haste: 4
     cut_off_s: 0.15
     conduction_logits: {first_degree_block: 0.5, bundle_branch_block: 1, pre_excitation: 1.5}
     beats_nats_per_s: 3

@@ -36,6 +36,7 @@ class RhythmSettings(Settings):
             "run_nats_per_s": "VS",
             "ectopy_weights": "SV",
             "ectopy_shifts": "SV",
+            "live_shifts": "SV",
             "conduction_logits": CONDUCTION,
         }
         for field, keys in wanted.items():

@@ -30,16 +30,13 @@ from ecgdvc.signal.resample import FRAME, FRAME_S, FS_HZ, frame_count, frames_in
 from ecgdvc.signal.windows import BEFORE, WIDTH, cut_windows
 
 _WARM_UP_FRAMES = frames_in(10)
-_TICK_FRAMES = frames_in(2)  # between decisions
-_HOLD_FRAMES = frames_in(2.75)  # the newest signal serves only as context
+_TICK_FRAMES = frames_in(2.25)  # between decisions
+_HOLD_FRAMES = frames_in(2.5)  # the newest signal serves only as context
 WARM_UP_S: Final = _WARM_UP_FRAMES * FRAME_S
 DELAY_S: Final = (_TICK_FRAMES + _HOLD_FRAMES) * FRAME_S
 _UNSURE_FRAMES = 3  # at the newest edge, where a beat may not be whole yet
 _MARK_DRIFT = 0.05 * FS_HZ  # how far one beat's mark may move between ticks
 _SAME_BEAT = 0.18 * FS_HZ
-# With so little future in sight, the rhythm network's logit of S falls by about this.
-_LOST_LOGITS = np.array([0.5, 0], np.float32)
-_HASTE = 4  # a stream is to agree with a long recording, so it drops a strip's weights sooner
 _BEAT_KEYS = (*(f"p_{name.lower()}" for name in CLASSES), "quality")
 
 
@@ -55,7 +52,7 @@ class Stream:
     def __init__(self, fs: float) -> None:
         check_rate(fs)
         self.fs_hz = float(fs)
-        self._finished = False
+        self._finished, self._settings = False, shipped_settings()
         self._live = LiveEvents(self.fs_hz)
         self._trail, self._rhythm, self._past = Trail(0, self.fs_hz), LiveRhythm(0), PastBeats(0)
         self._arrived: list[NDArray[np.float32]] = []
@@ -135,9 +132,10 @@ class Stream:
         kept = ~self._artefacts(positions, artefact, reading.evidence, first_frame)
         positions, probabilities = positions[kept], probabilities[kept[: len(probabilities)]]
         own_frames = (positions[: len(probabilities)] // FRAME).astype(np.intp) - first_frame
-        ectopy = reading.outputs.ectopy.T[own_frames] + _LOST_LOGITS
+        settings = self._settings
+        ectopy = reading.outputs.ectopy.T[own_frames] + [settings.live_shifts[x] for x in "SV"]
         probabilities = with_second_opinion(
-            probabilities, ectopy, _HASTE * len(self._past), shipped_settings()
+            probabilities, ectopy, settings.live_haste * len(self._past), settings
         )
         # Later marks are not judged yet, but without them a slow rhythm would seem to have stopped.
         unjudged = np.eye(len(CLASSES), dtype=np.float32)[[N] * (len(positions) - len(ectopy))]

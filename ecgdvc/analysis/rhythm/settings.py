@@ -33,6 +33,9 @@ class DecoderSettings:
     # is added to its logit. Each pair is for a recording with no other beats, and with plenty.
     ectopy_weights: dict[str, tuple[float, float]]
     ectopy_shifts: dict[str, tuple[float, float]]
+    # With little future in sight the network's logits are lower, so a stream adds these to them.
+    live_shifts: dict[str, float]
+    live_haste: int  # how many times sooner a stream takes up the weights for plenty of beats
     cut_off_s: float  # a beat so near an end of the recording is not whole, and so is not ectopic
     conduction_logits: dict[str, float]  # above which a beat speaks for each of `CONDUCTION`
     beats_nats_per_s: float  # against asystole, for as long as the detector goes on marking beats
