@@ -38,6 +38,7 @@ class Undecoded(NamedTuple):
                 ),
             )
             _spare_cut_off(beats, settings.cut_off_s)
+        del ectopy
         beats = with_rhythms(beats, evidence, fixed, settings)
         del evidence
         beats = beats.without_stray_p_waves()

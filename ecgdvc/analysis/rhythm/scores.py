@@ -1,6 +1,6 @@
 """How well each rhythm explains each frame, in nats: the network's view, and the beats'."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,8 @@ _IN_QUESTION, _SURE = 0.05, 0.8
 _BRIEF_STIR_S = 2.25
 _HOSTS = (names.AF, names.AV_BLOCK, names.JUNCTIONAL, names.PACED)  # that V runs break into
 _HOST_FRAMES = frames_in(8)
+# Frames in which a run of beats speaks for a rhythm, or against it.
+_FAVOUR = np.dtype([("start", np.intp), ("stop", np.intp), ("rhythm", np.uint8), ("nats", "f2")])
 
 
 class FrameScores:
@@ -37,11 +39,9 @@ class FrameScores:
         self._costs = np.array([own.nats_per_s * FRAME_S for own in costs], np.float32)
         self._silent = _long_gaps(beats, len(evidence))
         self._forgotten, self._after_arrest = _long_stillness(evidence, settings)
-        self._favoured = np.full(len(evidence), names.OTHER, np.uint8)
-        self._favour = np.zeros(len(evidence), np.float16)
-        for run in runs:
-            if run.rhythm is not None and not self._are_ripples(run, beats):
-                self._add(run, run.rhythm, beats)
+        favours = np.fromiter((row for run in runs for row in self._favours(run, beats)), _FAVOUR)
+        # Later rows overwrite earlier ones, and a run's own frames outweigh its neighbour's edge.
+        self._favour_rows = favours[np.argsort(favours["nats"] > 0, kind="stable")]
 
     def of(self, frames: slice) -> NDArray[np.float32]:
         """A row per frame, and a column for each of `names.RHYTHMS`."""
@@ -63,7 +63,7 @@ class FrameScores:
         forgotten = np.flatnonzero(self._forgotten[frames])[:, None], list(names.BEATLESS)
         scores[forgotten] = np.log(chances[forgotten].sum(axis=1, keepdims=True))
 
-        favoured, favour = self._favoured[frames], self._favour[frames]
+        favoured, favour = self._favour_in(*frames.indices(len(self._evidence))[:2])
         scores[np.arange(len(scores)), favoured] += favour
         for rhythm, lookalike in _LOOKALIKES.items():
             is_in_question = (favoured == rhythm) & (chances[:, lookalike] > _IN_QUESTION)
@@ -72,27 +72,37 @@ class FrameScores:
         scores[evidence["lost"], : names.UNREADABLE] = 2 * BARRED
         return scores
 
+    def _favour_in(self, first: int, stop: int) -> tuple[NDArray[np.uint8], NDArray[np.float16]]:
+        """For each of those frames, a rhythm and what the runs add to its score."""
+        favoured = np.full(stop - first, names.OTHER, np.uint8)
+        favour, rows = np.zeros(stop - first, np.float16), self._favour_rows
+        for start, end, rhythm, nats in rows[(rows["start"] < stop) & (rows["stop"] > first)]:
+            own = slice(max(start - first, 0), end - first)
+            favoured[own], favour[own] = rhythm, nats
+        return favoured, favour
+
     def _are_ripples(self, run: Run, beats: Beats) -> bool:
         """A long stillness is magnified until its ripples are marked as V beats."""
         return bool((self._forgotten[beats.frames[run.beats]] & ~beats.fixed[run.beats]).all())
 
-    def _add(self, run: Run, rhythm: int, beats: Beats) -> None:
+    def _favours(self, run: Run, beats: Beats) -> Iterator[tuple[int, int, int, float]]:
+        """Rows of `_FAVOUR`."""
         nats = self._settings.run_nats_per_s.get(CLASSES[run.beat_class], 0) * FRAME_S
         nats = _GIVEN_NATS if beats.fixed[run.beats].all() else nats
-        if nats == 0:
+        if (rhythm := run.rhythm) is None or nats == 0 or self._are_ripples(run, beats):
             return
         start, stop = beats.frames[run.beats.start], beats.frames[run.beats.stop - 1] + 1
         # The beat on either side is not part of it.
         for frame in beats.frames[max(run.beats.start - 1, 0) : run.beats.stop + 1].tolist():
-            if not start <= frame < stop and self._favour[frame] <= 0:
-                self._favoured[frame], self._favour[frame] = rhythm, -nats
+            if not start <= frame < stop:
+                yield frame, frame + 1, rhythm, -nats
         changes = 2 * self._settings.rhythms[names.RHYTHMS[rhythm]].change_nats
         if run.beat_class == V:  # it breaks into another rhythm, whose two ends it pays for too
             changes += self._change_nats(start - _HOST_FRAMES, start)
             changes += self._change_nats(stop, stop + _HOST_FRAMES)
         # Pacing lasts, so a few Q beats that the user gave must still pay for being called so.
         share = 0 if rhythm == names.PACED else changes / (stop - start)
-        self._favoured[start:stop], self._favour[start:stop] = rhythm, nats + share
+        yield start, stop, rhythm, nats + share
 
     def _change_nats(self, start: int, stop: int) -> float:
         """Of the likeliest rhythm in those frames, if that is one of `_HOSTS`."""
@@ -125,4 +135,5 @@ def _long_stillness(evidence: Evidence, settings: DecoderSettings) -> tuple[Mask
         before = slice(max(first - frames_in(settings.arrest_s), 0), first)
         pulseless = after_arrest[before] | (chance_of(evidence[before], "vt", "vf") > _SURE)
         after_arrest[first:stop] = np.count_nonzero(pulseless) * FRAME_S >= names.ASYSTOLE_S
-    return forgotten & ~after_arrest, after_arrest
+    forgotten[after_arrest] = False
+    return forgotten, after_arrest
