@@ -78,7 +78,7 @@ def test_edits_survive_a_kill_and_are_exported(page, start_command, tmp_path):
     process, url = start_command()
     page.goto(url)
     before = counts(page)
-    page.locator(".group.V", has_text="beats").first.click()
+    page.locator(".group.V", has_text="Shape 1, early").click()
     press(page, "q")
     assert counts(page) == before | {"V": before["V"] - 1, "Q": before["Q"] + 1}
     press(page, "ArrowRight", "Delete")
