@@ -84,7 +84,7 @@ def beat_marks(beats: LabelledBeats, rhythms: bool = False) -> Iterator[bytes]:
 
 
 def write_csv(path: Path, columns: Columns) -> None:
-    """Write columns of text, or of numbers that are not negative."""
+    """Write columns of text or of numbers."""
     _write(path, _csv_of(columns))
 
 
